@@ -1,0 +1,1 @@
+"""Points-to and call-graph analysis for JavaScript and TypeScript."""
