@@ -1,0 +1,133 @@
+"""Finds the entries of a program, and decides which files belong to it."""
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+from jscfa.extractor.errors import ExtractionError
+from jscfa.extractor.file_types import ASSETS, extension, installed_package, is_source
+from jscfa.extractor.patterns import Patterns, gitignore_in, is_ignored
+from jscfa.extractor.resolution.file_system import FileSystem, Package, is_within
+from jscfa.extractor.resolution.locator import Locator
+from jscfa.extractor.resolution.public_files import public_files
+
+_NEVER_ENTERED = frozenset({"node_modules", ".git", ".hg", ".svn"})
+
+
+class Scope:
+    """The files that `deps`, `include` and `exclude` leave in. A file that is named outright always is."""
+
+    def __init__(self, named: list[str], root: str, deps: bool, include: Sequence[str], exclude: Sequence[str]) -> None:
+        self._named = set(named)
+        self._own_packages = None if deps else {None, *map(installed_package, named)}
+        self._include = self._patterns(include, root)
+        self._exclude = self._patterns(exclude, root)
+
+    def admits(self, path: str) -> bool:
+        if path in self._named:
+            return True
+        if self._own_packages is not None and installed_package(path) not in self._own_packages:
+            return False
+        if self._include is not None and not self._include.verdict(path):
+            return False
+        return self._exclude is None or not self._exclude.verdict(path)
+
+    @staticmethod
+    def _patterns(globs: Sequence[str], root: str) -> Patterns | None:
+        anchored = [glob[1:] if glob.startswith("./") else glob for glob in globs]
+        return Patterns(anchored, root, strict=True) if globs else None
+
+
+@dataclass
+class Entries:
+    """All paths are real."""
+
+    files: set[str] = field(default_factory=set)
+    public: set[str] = field(default_factory=set)
+    packages: list[Package] = field(default_factory=list)
+    skipped: dict[str, str] = field(default_factory=dict)
+    """Folders that could not be searched, with the reason."""
+
+
+def discover(paths: Sequence[str], files: FileSystem, locator: Locator, scope: Scope) -> Entries:
+    entries = Entries()
+    for path in paths:
+        real = os.path.realpath(path)
+        if not os.path.lexists(path):
+            raise ExtractionError(f"{path}: no such file or folder")
+        if files.is_directory(real):
+            _add_folder(entries, path, files, locator, scope)
+        elif extension(real) in ASSETS and not is_source(real):
+            raise ExtractionError(f"{path}: not a JavaScript or TypeScript file")
+        else:
+            entries.files.add(real)
+    return entries
+
+
+def _add_folder(entries: Entries, path: str, files: FileSystem, locator: Locator, scope: Scope) -> None:
+    folder = os.path.realpath(path)
+    outer = _outer_gitignores(folder)
+    sources, package_folders = _walk(folder, outer, entries.skipped)
+    if outer and not sources:
+        sources, package_folders = _walk(folder, [], entries.skipped)
+    inner = filter(None, (files.package_at(inner) for inner in sorted(package_folders - {folder})))
+    packages = [package for package in inner if package.text("name")]
+    if own := files.package_at(folder) or files.named_package(folder):
+        packages.insert(0, own)
+    offered = {files.real_path(file) for package in packages for file in public_files(package, locator, sources)}
+    public = {file for file in offered if is_within(file, folder)}
+    if not sources and not public:
+        raise ExtractionError(f"{path}: {entries.skipped.get(folder, 'no JavaScript or TypeScript source found')}")
+    entries.files.update(filter(scope.admits, sources | public))
+    entries.public.update(filter(scope.admits, public))
+    entries.packages += packages
+
+
+def _outer_gitignores(folder: str) -> list[Patterns]:
+    """Those of the repository above `folder`, unless they ignore the very folder that was asked for."""
+    above = [folder]
+    while not os.path.exists(os.path.join(above[-1], ".git")):
+        parent, name = os.path.split(above[-1])
+        if not name or name == "node_modules":
+            return []
+        above.append(parent)
+    gitignores = [patterns for directory in reversed(above[1:]) for patterns in gitignore_in(directory)]
+    return [] if is_ignored(folder, True, gitignores) else gitignores
+
+
+def _walk(top: str, outer: list[Patterns], skipped: dict[str, str]) -> tuple[set[str], set[str]]:
+    """The source files below `top`, and the folders that have a `package.json`."""
+    sources: set[str] = set()
+    packages: set[str] = set()
+    visited = set()
+    stack = [(top, outer)]
+    while stack:
+        folder, gitignores = stack.pop()
+        if folder in visited:
+            continue
+        visited.add(folder)
+        try:
+            with os.scandir(folder) as listing:
+                children = {child.name: child for child in listing}
+        except OSError as error:
+            skipped[folder] = f"cannot be read: {error.strerror}"
+            continue
+        if ".gitignore" in children:
+            gitignores = gitignores + gitignore_in(folder)
+        if "package.json" in children:
+            packages.add(folder)
+        for name, child in sorted(children.items()):
+            is_link = child.is_symlink()
+            is_folder = os.path.isdir(child.path) if is_link else child.is_dir()
+            wanted = name not in _NEVER_ENTERED if is_folder else is_source(name) and not name.startswith("._")
+            if not wanted or is_ignored(child.path, is_folder, gitignores):
+                continue
+            if not is_folder:
+                sources.add(os.path.realpath(child.path) if is_link and os.path.exists(child.path) else child.path)
+            elif not is_link:
+                stack.append((child.path, gitignores))
+            elif is_within(folder, real := os.path.realpath(child.path)) or is_within(top, real):
+                skipped[child.path] = "a symbolic link to a folder that holds it"
+            elif not is_within(real, top):
+                stack.append((real, []))
+    return sources, packages

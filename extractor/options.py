@@ -1,0 +1,8 @@
+"""Switches that change the facts of a file."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True)
+class LoweringOptions:
+    """Each field is passed to `lower` as a keyword argument, and is part of the cache key."""

@@ -1,0 +1,92 @@
+"""From a path as written to a file: extensions, folders, and the sources of files that are not built yet."""
+
+import os
+
+from jscfa.extractor.file_types import installed_package
+from jscfa.extractor.resolution.file_system import FileSystem, Package, is_within, join
+from jscfa.extractor.resolution.tsconfig import TsConfigs
+
+_NODE = (".js", ".json", ".node")
+_TYPESCRIPT = (".ts", ".tsx", ".js", ".jsx", ".json")
+_ANY = (*_TYPESCRIPT, ".mjs", ".cjs", ".mts", ".cts", ".vue", ".svelte", ".node", ".d.ts")
+_COMPILED_FROM = {".js": (".ts", ".tsx", ".jsx"), ".jsx": (".tsx", ".ts"), ".mjs": (".mts",), ".cjs": (".cts",)}
+_DECLARED_IN = {".js": ".d.ts", ".mjs": ".d.mts", ".cjs": ".d.cts"}
+_BUILD_FOLDERS = frozenset({"dist", "build", "lib", "out", "esm", "cjs", "es", "commonjs", "umd"})
+
+
+class Locator:
+    def __init__(self, files: FileSystem, configs: TsConfigs) -> None:
+        self._files = files
+        self._configs = configs
+
+    def find(self, path: str, *, typescript: bool = False, folder_only: bool = False) -> str | None:
+        """What Node finds, or TypeScript if asked; failing that, what any bundler would."""
+        for extensions in (_TYPESCRIPT if typescript else _NODE, _ANY):
+            found = (None if folder_only else self._file(path, extensions)) or self._folder(path, extensions)
+            if found:
+                return found
+        return None
+
+    def find_target(self, package: Package, target: str) -> str | None:
+        """The file that `exports` or `imports` names in full."""
+        path = join(package.directory, target)
+        if self._files.is_file(path):
+            return path
+        return None if installed_package(self._files.real_path(path)) else self.source_of(package, path)
+
+    def source_of(self, package: Package, built: str) -> str | None:
+        """The file from which `built` is, or would be, compiled."""
+        for path in (*self.source_places(package, built), built):
+            stem, suffix = os.path.splitext(path)
+            found = self._file(path, _ANY) or self._file(stem if suffix in _COMPILED_FROM else path, _ANY)
+            if found := found or self._index(path, _ANY):
+                return found
+        return None
+
+    def source_places(self, package: Package, built: str) -> list[str]:
+        """`built` moved from the output folder to the source folder, by `tsconfig.json` and then by custom."""
+        source = os.path.join(package.directory, "src")
+        places = []
+        for config in self._configs.governing(package.directory):
+            if config.out_dir and is_within(built, config.out_dir):
+                roots = [config.root_dir] if config.root_dir else [source, package.directory]
+                places += [join(root, os.path.relpath(built, config.out_dir)) for root in roots]
+        parts = os.path.relpath(built, package.directory).split(os.sep)
+        while len(parts) > 1 and parts[0] in _BUILD_FOLDERS:
+            del parts[0]
+            places.append(os.path.join(source, *parts))
+        return places
+
+    def source_index(self, package: Package) -> str | None:
+        return self._index(os.path.join(package.directory, "src"), _ANY)
+
+    def _file(self, path: str, extensions: tuple[str, ...]) -> str | None:
+        candidates = [path]
+        if extensions is not _NODE:
+            stem, suffix = os.path.splitext(path)
+            candidates[:0] = [stem + source for source in _COMPILED_FROM.get(suffix, ())]
+            if extensions is _ANY and suffix in _DECLARED_IN:
+                candidates.append(stem + _DECLARED_IN[suffix])
+        candidates += [path + suffix for suffix in extensions]
+        return next(filter(self._files.is_file, candidates), None)
+
+    def _index(self, folder: str, extensions: tuple[str, ...]) -> str | None:
+        return next(filter(self._files.is_file, (os.path.join(folder, f"index{end}") for end in extensions)), None)
+
+    def _folder(self, folder: str, extensions: tuple[str, ...]) -> str | None:
+        if not self._files.is_directory(folder):
+            return None
+        package = self._files.package_at(folder)
+        if package is None:
+            return self._index(folder, extensions)
+        fields = ("main", "module") if extensions is _ANY else ("main",)
+        mains = [join(folder, main) for main in map(package.text, fields) if main]
+        for main in mains:
+            # A package runs its built files, even where their sources lie beside them.
+            found = self._file(main, _NODE) or self._file(main, extensions) or self._index(main, extensions)
+            if found:
+                return found
+        found = self._index(folder, extensions)
+        if found or extensions is not _ANY:
+            return found
+        return next(filter(None, (self.source_of(package, main) for main in mains)), None) or self.source_index(package)

@@ -1,0 +1,52 @@
+"""The column types of `rules/facts.dl`. A test keeps the two alike."""
+
+ID = "i"
+NUMBER = "n"
+SYMBOL = "s"
+
+COLUMNS: dict[str, str] = {
+    "function": "isn",
+    "parameter": "ini",
+    "rest_parameter": "ini",
+    "return_variable": "ii",
+    "throw_variable": "ii",
+    "self_variable": "ii",
+    "assign": "iii",
+    "cell": "ii",
+    "read_cell": "iii",
+    "write_cell": "iii",
+    "read_global": "iis",
+    "write_global": "isi",
+    "new_object": "iis",
+    "new_function": "iii",
+    "string_literal": "iis",
+    "primitive": "iis",
+    "concat": "iiii",
+    "load": "iiis",
+    "store": "iiisi",
+    "load_computed": "iiii",
+    "store_computed": "iiiii",
+    "define": "iisis",
+    "define_computed": "iiiis",
+    "copy_properties": "iiii",
+    "enumerate": "iii",
+    "iterate": "iii",
+    "unpack": "iii",
+    "await": "iii",
+    "call": "iiis",
+    "method_call": "is",
+    "argument": "ini",
+    "spread_argument": "ini",
+    "caught_by": "ii",
+    "region": "iiis",
+    "region_input": "ii",
+    "region_output": "ii",
+    "import": "iis",
+    "module": "is",
+    "resolves_to": "ii",
+    "resolves_outside": "is",
+    "resolves_to_data": "i",
+    "entry": "i",
+    "public_module": "i",
+}
+"""For each relation, one letter for each column."""

@@ -1,0 +1,39 @@
+"""Turns the facts of a file into bytes and back, for workers and the cache. Loading runs no code."""
+
+import marshal
+from array import array
+
+from jscfa.extractor.facts import Diagnostic, FileFacts, Import, Variable
+
+
+def dump_facts(facts: FileFacts, partial: bool) -> bytes:
+    return marshal.dumps(
+        (
+            partial,
+            facts.kind,
+            {name: list(rows) for name, rows in facts.relations.items()},
+            facts.places.tobytes(),
+            facts.owners.tobytes(),
+            facts.functions,
+            list(map(tuple, facts.variables)),
+            facts.calls,
+            list(map(tuple, facts.imports)),
+            list(map(tuple, facts.diagnostics)),
+        )
+    )
+
+
+def load_facts(data: bytes) -> tuple[FileFacts, bool]:
+    partial, kind, relations, places, owners, functions, variables, calls, imports, diagnostics = marshal.loads(data)
+    facts = FileFacts(
+        kind=kind,
+        relations=relations,
+        places=array("i", places),
+        owners=array("i", owners),
+        functions=functions,
+        variables=[tuple.__new__(Variable, row) for row in variables],
+        calls=calls,
+        imports=list(map(Import._make, imports)),
+        diagnostics=list(map(Diagnostic._make, diagnostics)),
+    )
+    return facts, partial
