@@ -1,0 +1,131 @@
+"""Clauses to flat, checked rules."""
+
+from itertools import count
+
+from jscfa.datalog import syntax as s
+from jscfa.datalog.components import Expansion, Scope
+from jscfa.datalog.flat import Literal, Rule, is_variable, variables, walk
+from jscfa.datalog.schema import NIL, RECORD
+from jscfa.datalog.typecheck import Types, check_grounded
+
+# (type, branch, fields) to the name of a constant record. A record comes after those that it holds.
+Constants = dict[tuple[str, str, tuple[str, ...]], str]
+
+_OPPOSITES = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
+
+
+def flatten(expansion: Expansion) -> tuple[list[Rule], Constants]:
+    constants: Constants = {}
+    rules = [
+        _Flattener(expansion, scope, head.where, constants).rule(head, body)
+        for clause, scope in expansion.clauses
+        for head in clause.heads
+        for body in clause.body
+    ]
+    return rules, constants
+
+
+class _Flattener:
+    """Variables are named `v3_name` where the user named them, `vw3` for a wildcard and `v3` for a nested term."""
+
+    def __init__(self, expansion: Expansion, scope: Scope, where: str, constants: Constants) -> None:
+        self._expansion, self._scope, self._where, self._constants = expansion, scope, where, constants
+        self._numbers = count()
+        self._casts: dict[str, str] = {}
+        self._names: dict[str, str] = {}
+        self._aggregates: list[tuple[Literal, s.Aggregate]] = []
+
+    def rule(self, head: s.Atom, literals: list[s.Literal]) -> Rule:
+        body: list[Literal] = []
+        for literal in literals:
+            body.append(self._literal(literal, body))
+        rule = Rule(self._literal(head, body), body, self._where)
+        self._fill_aggregates()
+        Types(rule, self._expansion.schema, self._casts)
+        self._simplify(body, rule.head, [])
+        check_grounded(body, rule.head.operands, [], self._where)
+        return rule
+
+    def _fill_aggregates(self) -> None:
+        """Runs after the enclosing body, so that any name not seen by then is local to the aggregate."""
+        outer, aggregates = self._names, self._aggregates
+        for literal, aggregate in aggregates:
+            self._names, self._aggregates = dict(outer), []
+            for part in aggregate.body:
+                literal.body.append(self._literal(part, literal.body))
+            literal.target = self._term(aggregate.target, literal.body)
+            self._fill_aggregates()
+            used = {literal.target, *(operand for part in literal.body for operand in part.operands)}
+            literal.operands += [variable for variable in outer.values() if variable in used]
+
+    def _literal(self, literal: s.Literal, body: list[Literal]) -> Literal:
+        if isinstance(literal, s.Atom):
+            name = self._scope.find(literal.relation, self._expansion.schema.relations, "relation", literal.where)
+            return Literal("not" if literal.negated else "atom", name, [self._term(t, body) for t in literal.arguments])
+        operator = _OPPOSITES.get(literal.operator, f"!{literal.operator}") if literal.negated else literal.operator
+        return Literal("test", operator, [self._term(literal.left, body), self._term(literal.right, body)])
+
+    def _term(self, term: s.Term, body: list[Literal]) -> str:
+        if isinstance(term, s.Constant):
+            return repr(term.value)
+        number = next(self._numbers)
+        if isinstance(term, s.Variable):
+            if term.name == "_":
+                return f"vw{number}"
+            return self._names.setdefault(term.name, f"v{number}_{term.name.replace('?', '_').replace('.', '_')}")
+        result = f"v{number}"
+        if isinstance(term, s.Cast):
+            self._casts[result] = self._expansion.schema.roots[
+                self._expansion.type_name(term.type, self._scope, self._where)
+            ]
+            body.append(Literal("test", "=", [result, self._term(term.term, body)]))
+        elif isinstance(term, s.Aggregate):
+            body.append(Literal("aggregate", term.function, [result]))
+            self._aggregates.append((body[-1], term))
+        else:
+            operands = [result, *(self._term(argument, body) for argument in term.arguments)]
+            if isinstance(term, s.Call):
+                body.append(Literal("call", term.functor, operands))
+            elif term.branch in (NIL, RECORD):
+                body.append(Literal("pack", term.branch, operands))
+            else:
+                branch = self._scope.find(term.branch, self._expansion.branch_types, "branch", self._where)
+                body.append(Literal("pack", branch, operands, self._expansion.branch_types[branch]))
+        return result
+
+    def _simplify(self, body: list[Literal], owner: Literal, outer: list[str]) -> None:
+        """Replaces equal operands by one of them, and constant records by their names."""
+        while found := self._equality(body, outer):
+            literal, left, right = found
+            body.remove(literal)
+            options = [operand for operand in variables((left, right)) if operand not in outer]
+            if not options:
+                body.append(Literal("test", "=", [left, right]))
+                continue
+            old = min(options, key=lambda operand: ("_" in operand, operand[:2] != "vw"))
+            new = right if old == left else left
+            for user in (owner, *walk(body)):
+                user.operands = [new if operand == old else operand for operand in user.operands]
+                user.target = new if user.target == old else user.target
+        for literal in body:
+            if literal.kind == "aggregate":
+                self._simplify(literal.body, literal, literal.operands[1:])
+
+    def _equality(self, body: list[Literal], outer: list[str]) -> tuple[Literal, str, str] | None:
+        packs: dict[tuple[str, str, tuple[str, ...]], str] = {}
+        for literal in body:
+            operands = literal.operands
+            if literal.kind == "test" and literal.name == "=":
+                if (
+                    any(is_variable(operand) and operand not in outer for operand in operands)
+                    and len(set(operands)) > 1
+                ):
+                    return literal, operands[0], operands[1]
+            elif literal.kind == "pack":
+                key = literal.type, literal.name, tuple(operands[1:])
+                if not variables(operands[1:]):
+                    return literal, operands[0], self._constants.setdefault(key, f"K{len(self._constants)}")
+                if key in packs:
+                    return literal, operands[0], packs[key]
+                packs[key] = operands[0]
+        return None

@@ -1,0 +1,101 @@
+"""Decides the order in which relations are computed, and how each is stored."""
+
+from collections import defaultdict
+from typing import NamedTuple
+
+from jscfa.datalog.components import Expansion
+from jscfa.datalog.flat import Literal, Rule, is_variable, variables, walk
+from jscfa.datalog.graphs import components
+from jscfa.datalog.source import DatalogError
+
+
+class Copy(NamedTuple):
+    """A rule `r(to, x) :- edge(.., from, .., to, ..), r(from, x)`. `source` and `target` are columns of `edge`."""
+
+    carrier: Literal
+    edge: Literal
+    source: int
+    target: int
+
+
+class Layout:
+    """`bitmaps` are the relations stored as a map from key to set. `heavy` ones pass their sets round a cycle."""
+
+    def __init__(self, expansion: Expansion, rules: list[Rule], optimisations: frozenset[str]) -> None:
+        self.schema = expansion.schema
+        self.optimisations = optimisations
+        self.numbers = {name: number for number, name in enumerate(self.schema.relations)}
+        self.strata = _stratify(list(self.schema.relations), rules)
+        self.bitmaps: set[str] = set()
+        self.heavy: set[str] = set()
+        if "bitmaps" in optimisations:
+            self._choose_bitmaps(rules, expansion.qualifiers)
+        self.copies = {rule: copy for rule in rules if "copies" in optimisations and (copy := self._as_copy(rule))}
+
+    def symbol(self, prefix: str, relation: str) -> str:
+        """A name in the generated code for something that belongs to `relation`."""
+        return f"{prefix}{self.numbers[relation]}_{relation.replace('.', '_').replace('?', '_')}"
+
+    def arity(self, relation: str) -> int:
+        return len(self.schema.relations[relation].columns)
+
+    def _choose_bitmaps(self, rules: list[Rule], qualifiers: dict[str, list[str]]) -> None:
+        kinds = {name: r.columns[-1].kind for name, r in self.schema.relations.items() if r.columns}
+        forced = {name for name, kind in kinds.items() if kind in ("record", "adt") and "brie" in qualifiers[name]}
+        forced_types = {self._last_type(name) for name in forced}
+        # A record is mostly a key with few rows to itself, where a bitmap costs more than it saves.
+        able = {
+            name
+            for name, kind in kinds.items()
+            if (kind == "adt" or self._last_type(name) in forced_types) and "btree" not in qualifiers[name]
+        }
+        carries: dict[str, list[str]] = defaultdict(list)
+        meets: dict[str, list[str]] = defaultdict(list)
+        for rule in rules:
+            atoms = [a for a in (rule.head, *rule.body) if a.kind in ("atom", "not") and a.name in able]
+            for one in atoms:
+                for other in atoms:
+                    last = one.operands[-1]
+                    if one is not other and is_variable(last) and last == other.operands[-1]:
+                        meets[one.name].append(other.name)
+                        if other is rule.head and one.kind == "atom" and other.operands.count(last) == 1:
+                            carries[one.name].append(other.name)
+        for members in components(list(carries), carries):
+            if len(members) > 1 or members[0] in carries[members[0]]:
+                self.heavy.update(members)
+        self.bitmaps = {name for members in components(self.heavy | forced, meets) for name in members}
+
+    def _last_type(self, relation: str) -> str:
+        return self.schema.roots[self.schema.relations[relation].columns[-1].type]
+
+    def _as_copy(self, rule: Rule) -> Copy | None:
+        head = rule.head
+        if head.name not in self.bitmaps or len(head.operands) != 2 or len(rule.body) != 2:
+            return None
+        target, value = head.operands
+        for carrier, edge in (rule.body, rule.body[::-1]):
+            if (carrier.kind, edge.kind, carrier.name) != ("atom", "atom", head.name) or edge.name in self.bitmaps:
+                continue
+            source = carrier.operands[0]
+            plain = len(set(variables([*edge.operands, value]))) == len(edge.operands) + 1
+            if plain and carrier.operands[1] == value and source in edge.operands and target in edge.operands:
+                return Copy(carrier, edge, edge.operands.index(source), edge.operands.index(target))
+        return None
+
+
+def _stratify(relations: list[str], rules: list[Rule]) -> list[list[str]]:
+    users: dict[str, list[str]] = defaultdict(list)
+    for rule in rules:
+        for literal in walk(rule.body):
+            if literal.kind in ("atom", "not"):
+                users[literal.name].append(rule.head.name)
+    strata = components(relations, users)
+    level = {name: number for number, members in enumerate(strata) for name in members}
+    for rule in rules:
+        for outer in rule.body:
+            for literal in walk([outer]) if outer.kind != "atom" else ():
+                if literal.kind in ("atom", "not") and level[literal.name] == level[rule.head.name]:
+                    through = "the negation of" if outer.kind == "not" else "an aggregate over"
+                    cause = f"cannot stratify: {rule.head.name} depends on itself through {through} {literal.name}"
+                    raise DatalogError(rule.where, cause)
+    return strata

@@ -1,0 +1,197 @@
+"""Text to syntax."""
+
+import re
+from dataclasses import replace
+from itertools import product
+from pathlib import Path
+from typing import Any, NoReturn
+
+from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
+
+from jscfa.datalog import syntax as s
+from jscfa.datalog.functors import wrap
+from jscfa.datalog.schema import NIL, RECORD
+from jscfa.datalog.source import DatalogError, Text
+
+Alternatives = list[list[s.Literal]]
+
+_ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
+_RESERVED = re.compile(
+    "autoinc|band|bor|bxor|bnot|bshl|bshr|bshru|land|lor|lxor|lnot|mean|ord|stateful|input|output|printsize|eqrel"
+    "|btree_delete|to_float|to_unsigned|debug_delta|recursive_iteration_cnt"
+)
+
+
+def parse(text: Text) -> list[s.Item]:
+    builder = _Builder(text.origins)
+    parser = Lark(
+        Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"),
+        parser="lalr",
+        lexer="basic",
+        transformer=builder,
+        lexer_callbacks={"NAME": builder.check_name, "UNSUPPORTED": builder.refuse},
+    )
+    try:
+        items: Any = parser.parse("\n".join(text.lines))
+    except UnexpectedToken as error:
+        found = "end of file" if error.token.type == "$END" else repr(str(error.token))
+        raise DatalogError(builder.where(error.token), f"syntax error: unexpected {found}") from None
+    except UnexpectedCharacters as error:
+        raise DatalogError(text.origins[error.line - 1], f"syntax error: unexpected {error.char!r}") from None
+    return list(items)
+
+
+@v_args(inline=True)
+class _Builder(Transformer[Token, Any]):
+    """One method for each rule of the grammar."""
+
+    def __init__(self, origins: list[str]) -> None:
+        super().__init__()
+        self._origins = origins
+        self._last_line = 1
+
+    def where(self, token: Token) -> str:
+        return self._origins[(token.line or 1) - 1]
+
+    def refuse(self, token: Token) -> NoReturn:
+        raise DatalogError(self.where(token), f"{str(token)!r} belongs to a part of Soufflé that is not supported")
+
+    def check_name(self, token: Token) -> Token:
+        if _RESERVED.fullmatch(token):
+            raise DatalogError(self.where(token), f"{str(token)!r} is a keyword of Soufflé that is not supported")
+        self._last_line = token.line or 1
+        return token
+
+    def start(self, *parts: Any) -> list[Any]:
+        return [part for part in parts if part is not None]
+
+    fields = heads = bases = terms = names = start
+
+    def qualifier(self, token: Token) -> str:
+        return str(token)
+
+    comparator = predicate = truth = additive = multiplicative = functor = extreme = qualifier
+
+    def pragma(self, *_: Any) -> None:
+        return None
+
+    plan = pragma
+
+    def union(self, name: Token, *bases: Token) -> s.TypeDeclaration:
+        return s.TypeDeclaration(str(name), [str(base) for base in bases], {}, self.where(name))
+
+    subtype = union
+
+    def record_type(self, name: Token, fields: s.Fields) -> s.TypeDeclaration:
+        return s.TypeDeclaration(str(name), [], {NIL: [], RECORD: fields}, self.where(name))
+
+    def adt(self, name: Token, *branches: tuple[str, s.Fields]) -> s.TypeDeclaration:
+        if len(dict(branches)) < len(branches):
+            raise DatalogError(self.where(name), f"two branches of {name} have the same name")
+        return s.TypeDeclaration(str(name), [], dict(branches), self.where(name))
+
+    def branch(self, name: Token, fields: s.Fields) -> tuple[str, s.Fields]:
+        return str(name), fields
+
+    def field(self, name: Token, type_name: Token) -> tuple[str, str]:
+        return str(name), str(type_name)
+
+    def declaration(self, names: list[Token], fields: s.Fields, *qualifiers: str) -> s.Declaration:
+        return s.Declaration([str(name) for name in names], fields, list(qualifiers), self.where(names[0]))
+
+    def io(self, kind: Token, names: list[Token], *_: Any) -> s.Directive:
+        return s.Directive(str(kind), [str(name) for name in names], self.where(kind))
+
+    def override(self, name: Token) -> s.Directive:
+        return s.Directive(".override", [str(name)], self.where(name))
+
+    def component(self, header: s.Reference, bases: list[s.Reference], items: list[s.Item]) -> s.Component:
+        return s.Component(header, bases, items)
+
+    def reference(self, name: Token, *arguments: Token) -> s.Reference:
+        return s.Reference(str(name), [str(argument) for argument in arguments], self.where(name))
+
+    def init(self, name: Token, component: s.Reference) -> s.Init:
+        return s.Init(str(name), component)
+
+    def clause(self, heads: list[s.Atom], body: Alternatives | None, _plan: None = None) -> s.Clause:
+        return s.Clause(heads, [[]] if body is None else body)
+
+    def disjunction(self, *parts: Alternatives) -> Alternatives:
+        return [alternative for part in parts for alternative in part]
+
+    def conjunction(self, *parts: Alternatives) -> Alternatives:
+        return [[literal for part in choice for literal in part] for choice in product(*parts)]
+
+    def positive(self, atom: s.Atom) -> Alternatives:
+        return [[atom]]
+
+    def negation(self, body: Alternatives) -> Alternatives:
+        return [[replace(literal, negated=not literal.negated) for literal in choice] for choice in product(*body)]
+
+    def comparison(self, left: s.Term, operator: str, right: s.Term) -> Alternatives:
+        return [[s.Comparison(operator, left, right)]]
+
+    def string_test(self, predicate: str, left: s.Term, right: s.Term) -> Alternatives:
+        return [[s.Comparison(predicate, left, right)]]
+
+    def constant_test(self, truth: str) -> Alternatives:
+        return [[s.Comparison("=", s.Constant(1), s.Constant(int(truth == "true")))]]
+
+    def atom(self, name: Token, arguments: list[s.Term]) -> s.Atom:
+        return s.Atom(str(name), arguments, self.where(name))
+
+    def binary(self, left: s.Term, operator: str, right: s.Term) -> s.Term:
+        return s.Call(operator, [left, right])
+
+    def minus(self, term: s.Term) -> s.Term:
+        if isinstance(term, s.Constant) and isinstance(term.value, int):
+            return s.Constant(wrap(-term.value))
+        return s.Call("-", [s.Constant(0), term])
+
+    def variable(self, name: Token) -> s.Term:
+        return s.Variable(str(name))
+
+    def wildcard(self) -> s.Term:
+        return s.Variable("_")
+
+    def number(self, token: Token) -> s.Term:
+        value = int(token, 0 if token[1:2] in ("x", "b") else 10)
+        if value > 2**31:
+            raise DatalogError(self.where(token), f"{token} does not fit in 32 bits")
+        return s.Constant(wrap(value))
+
+    def string(self, token: Token) -> s.Term:
+        try:
+            return s.Constant(re.sub(r"\\(.)", lambda found: _ESCAPES[found[1]], token[1:-1]))
+        except KeyError as error:
+            raise DatalogError(self.where(token), f"unknown escape sequence \\{error.args[0]}") from None
+
+    def nil(self) -> s.Term:
+        return s.Construct(NIL, [])
+
+    def record(self, arguments: list[s.Term]) -> s.Term:
+        return s.Construct(RECORD, arguments)
+
+    def construct(self, name: Token, arguments: list[s.Term] | None) -> s.Term:
+        return s.Construct(str(name), arguments or [])
+
+    def cast(self, term: s.Term, type_name: Token) -> s.Term:
+        return s.Cast(term, str(type_name))
+
+    def call(self, functor: str, arguments: list[s.Term]) -> s.Term:
+        return s.Call(functor, arguments)
+
+    def extreme_call(self, functor: str, first: s.Term, others: list[s.Term]) -> s.Term:
+        return s.Call(functor, [first, *others])
+
+    def count(self, body: Alternatives) -> s.Term:
+        return self.extreme_aggregate("sum", s.Constant(1), body)
+
+    def total(self, target: s.Term, body: Alternatives) -> s.Term:
+        return self.extreme_aggregate("sum", target, body)
+
+    def extreme_aggregate(self, function: str, target: s.Term, body: Alternatives) -> s.Term:
+        if len(body) != 1:
+            raise DatalogError(self._origins[self._last_line - 1], "an aggregate cannot hold a disjunction")
+        return s.Aggregate(function, target, body[0])

@@ -1,0 +1,32 @@
+"""What is known of a program's relations and types without its rules."""
+
+from typing import NamedTuple
+
+NIL = "nil"
+RECORD = "[]"
+
+
+class Column(NamedTuple):
+    """`type` is the declared name. `kind` is number, symbol, record or adt."""
+
+    name: str
+    type: str
+    kind: str
+
+
+class Relation(NamedTuple):
+    name: str
+    columns: tuple[Column, ...]
+    is_input: bool
+    is_output: bool
+
+
+class Schema(NamedTuple):
+    """`roots` maps a type to number, symbol, or the record type or ADT that it stands for.
+
+    `branches` gives, for such a type, the roots of each branch's fields. A record type has the branches NIL and RECORD.
+    """
+
+    relations: dict[str, Relation]
+    roots: dict[str, str]
+    branches: dict[str, dict[str, tuple[str, ...]]]
