@@ -1,1 +1,24 @@
 """Points-to and call-graph analysis for JavaScript and TypeScript."""
+
+from typing import TYPE_CHECKING
+
+from jscfa.errors import JscfaError
+
+if TYPE_CHECKING:
+    from jscfa.api import Results, analyze, load
+
+__version__ = "0.1.0"
+__all__ = ["JscfaError", "Results", "__version__", "analyze", "load"]
+
+
+def __getattr__(name: str) -> object:
+    # Imported on first use, because the command line must start without DuckDB and pandas.
+    if name in __all__:
+        from jscfa import api
+
+        return getattr(api, name)
+    raise AttributeError(f"module 'jscfa' has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return sorted(__all__)

@@ -1,0 +1,40 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint setup clean
+
+demo: $(VENV)/.runtime
+	mkdir -p build
+	$(BIN)/jscfa analyze datasets/examples/shop/main.js --root datasets/examples/shop -o build/demo.duckdb
+	$(BIN)/jscfa query build/demo.duckdb \
+		"SELECT caller, callee, file, line, kind FROM calls WHERE kind NOT IN ('import', 'native')"
+	$(BIN)/jscfa query build/demo.duckdb "SELECT name AS never_called, file, line FROM functions WHERE NOT reachable"
+
+test: $(VENV)/.dev
+	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+# The three source folders install as one package, so mypy is shown a copy in that shape.
+lint: $(VENV)/.dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	rm -rf build/typed && mkdir -p build/typed
+	cp -Rp runner build/typed/jscfa && cp -Rp extractor rules build/typed/jscfa/
+	$(BIN)/mypy build/typed/jscfa
+
+setup: $(VENV)/.dev
+
+clean:
+	rm -rf build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
+
+$(BIN)/pip:
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "jscfa needs Python 3.11 or later: make PYTHON=...")'
+	$(PYTHON) -m venv $(VENV)
+
+$(VENV)/.runtime: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	touch $@
+
+$(VENV)/.dev: pyproject.toml | $(BIN)/pip
+	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	touch $@ $(VENV)/.runtime

@@ -1,0 +1,6 @@
+"""`python -m jscfa`."""
+
+from jscfa.cli import main
+
+if __name__ == "__main__":
+    main()

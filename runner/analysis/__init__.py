@@ -1,0 +1,1 @@
+"""One run of the analysis: its options, its budget and its steps."""

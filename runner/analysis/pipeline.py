@@ -1,0 +1,128 @@
+"""The steps from source to results. `analyze` runs them all; to try several policies, extract once and solve each."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from jscfa.analysis.budget import Budget
+from jscfa.analysis.options import Options
+from jscfa.cache import cache_dir
+from jscfa.engines.interface import Engine, Solution
+from jscfa.errors import JscfaError, UsageError
+from jscfa.extractor import program as extractor
+from jscfa.extractor.errors import ExtractionError
+from jscfa.extractor.facts import Program, Relations
+from jscfa.results.destination import check_destination
+from jscfa.results.tables import tabulate
+from jscfa.rules.errors import PolicyError, RulesError
+from jscfa.rules.models import model_facts
+from jscfa.rules.variant import Variant, assemble
+
+Progress = Callable[[str], None]
+"""Is told, in a few words, what the run is doing."""
+
+
+def _silent(_: str) -> None:
+    pass
+
+
+@dataclass
+class Extraction:
+    program: Program
+    facts: Relations
+    """The program's relations and those of the library models."""
+    seconds: float
+
+
+@dataclass
+class Solved:
+    solution: Solution
+    stopped_by: str | None
+    """The limit that made the solution partial."""
+    seconds: dict[str, float] = field(default_factory=dict)
+
+
+def analyze(options: Options, output: Path, progress: Progress = _silent) -> Solved:
+    """Analyse what `options` name and write the results to `output`."""
+    options = options.resolved()
+    check_destination(output)
+    # The rules come first, so that a mistyped policy or a missing engine costs no wait.
+    start = time.perf_counter()
+    engine = prepare_engine(choose_rules(options), options, progress)
+    rules_seconds = time.perf_counter() - start
+    extraction = extract(options, progress)
+    solved = solve(engine, extraction, options, progress)
+    solved.seconds["rules_seconds"] = rules_seconds
+    store(extraction, solved, options, output, progress)
+    return solved
+
+
+def choose_rules(options: Options) -> Variant:
+    with user_errors():
+        return assemble(options.sensitivity, correlation=options.correlation, all_functions=options.all_functions)
+
+
+def prepare_engine(variant: Variant, options: Options, progress: Progress = _silent) -> Engine:
+    progress("Compiling the rules")
+    if options.engine == "souffle":
+        from jscfa.engines.souffle import SouffleEngine
+
+        return SouffleEngine(variant.text, compiled=options.compile)
+    from jscfa.engines.builtin import BuiltinEngine
+
+    return BuiltinEngine(variant.name, variant.text, profile=options.profile)
+
+
+def extract(options: Options, progress: Progress = _silent) -> Extraction:
+    start = time.perf_counter()
+    options = options.resolved()
+    assert options.root is not None
+    progress("Reading source files")
+    with user_errors():
+        program = extractor.extract(
+            [Path(path) for path in options.paths],
+            Path(options.root),
+            deps=options.deps,
+            include=options.include,
+            exclude=options.exclude,
+            cache=cache_dir() / "facts" if options.cache else None,
+            progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
+        )
+        models = model_facts(program.id_count, [Path(path) for path in options.models])
+    facts = program.relations | {name: program.relations.get(name, []) + rows for name, rows in models.items()}
+    return Extraction(program, facts, time.perf_counter() - start)
+
+
+def solve(engine: Engine, extraction: Extraction, options: Options, progress: Progress = _silent) -> Solved:
+    start = time.perf_counter()
+    progress(f"Solving {len(extraction.program.files):,} files under {options.sensitivity}")
+    budget = Budget(options.timeout, options.max_memory)
+    solution = engine.solve(extraction.facts, budget.is_spent)
+    return Solved(solution, budget.reason if solution.partial else None, {"solve_seconds": time.perf_counter() - start})
+
+
+def store(extraction: Extraction, solved: Solved, options: Options, output: Path, progress: Progress = _silent) -> None:
+    progress("Writing the results")
+    # DuckDB starts threads, so it must not be imported before the extractor has forked.
+    from jscfa.results.writer import write_results
+
+    start = time.perf_counter()
+    tables = tabulate(extraction.program, solved.solution, solved.stopped_by)
+    tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
+    tables.metrics["extracted_files"] = extraction.program.extracted
+    tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}
+    tables.metrics["tabulate_seconds"] = time.perf_counter() - start
+    write_results(output, tables, options.resolved())
+
+
+@contextmanager
+def user_errors() -> Iterator[None]:
+    """Turn the errors of the extractor and the rules, which know nothing of the runner, into ours."""
+    try:
+        yield
+    except PolicyError as error:
+        raise UsageError(str(error)) from error
+    except (ExtractionError, RulesError) as error:
+        raise JscfaError(str(error)) from error

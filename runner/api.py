@@ -1,0 +1,134 @@
+"""The Python interface: `jscfa.analyze`, `jscfa.load` and their `Results`."""
+
+import os
+import shutil
+import tempfile
+import warnings
+import weakref
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import TYPE_CHECKING, Self
+
+from jscfa.analysis.options import Options
+
+if TYPE_CHECKING:
+    from pandas import DataFrame
+
+PathName = str | os.PathLike[str]
+
+
+class Results:
+    """The tables of one analysis. Each is an attribute that gives a fresh pandas DataFrame, as in `results.calls`."""
+
+    def __init__(self, path: PathName) -> None:
+        from jscfa.results.reader import Database
+
+        self._tables: list[str] = []
+        self._database = Database(Path(path))
+        self._tables = self._database.tables()
+        self._delete_scratch: weakref.finalize[..., Results] | None = None
+
+    @property
+    def partial(self) -> bool:
+        """Whether a time or memory limit stopped the analysis, so that rows are missing."""
+        return self._database.partial_warning is not None
+
+    def sql(self, query: str, parameters: Sequence[object] | Mapping[str, object] | None = None) -> "DataFrame":
+        """The answer to one read-only query in DuckDB's SQL. `parameters` fill its `?` or `$name` marks."""
+        return self._frame(query, parameters)
+
+    def close(self) -> None:
+        """Release the file, and delete it if `analyze` was given no `output`."""
+        self._database.close()
+        if self._delete_scratch is not None:
+            self._delete_scratch()
+
+    def __getattr__(self, table: str) -> "DataFrame":
+        if table.startswith("_") or table not in self._tables:
+            raise AttributeError(f"'Results' has no table or attribute {table!r}")
+        return self._frame(self._database.select_all(table))
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *self._tables]
+
+    def __repr__(self) -> str:
+        return f"<jscfa.Results{' (partial)' if self.partial else ''}: {', '.join(self._tables)}>"
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def _frame(self, query: str, parameters: object = None) -> "DataFrame":
+        from jscfa.results.reader import sql_errors
+
+        if self._database.partial_warning:
+            warnings.warn(self._database.partial_warning, RuntimeWarning, stacklevel=3)
+        with sql_errors():
+            return self._database.execute(query, parameters).df()
+
+
+def load(path: PathName) -> Results:
+    """Open a file that `jscfa analyze` wrote."""
+    return Results(path)
+
+
+def analyze(
+    paths: PathName | Iterable[PathName],
+    *,
+    sensitivity: str = "default",
+    root: PathName | None = None,
+    output: PathName | None = None,
+    all_functions: bool = False,
+    correlation: bool = True,
+    deps: bool = True,
+    include: str | Iterable[str] = (),
+    exclude: str | Iterable[str] = (),
+    models: PathName | Iterable[PathName] = (),
+    engine: str = "builtin",
+    compile: bool = False,
+    timeout: float | None = None,
+    max_memory: float | None = None,
+    cache: bool = True,
+) -> Results:
+    """Analyse files or folders. The arguments are the flags of `jscfa analyze`, with `max_memory` in mebibytes.
+
+    Without `output` the results live in a temporary file, for as long as the returned object does.
+    """
+    from jscfa.analysis import pipeline
+
+    options = Options(
+        paths=_strings(paths),
+        root=None if root is None else os.fspath(root),
+        sensitivity=sensitivity,
+        all_functions=all_functions,
+        correlation=correlation,
+        deps=deps,
+        include=_strings(include),
+        exclude=_strings(exclude),
+        models=_strings(models),
+        engine=engine,
+        compile=compile,
+        timeout=timeout,
+        max_memory=max_memory,
+        cache=cache,
+    )
+    if output is not None:
+        pipeline.analyze(options, Path(output))
+        return Results(output)
+    scratch = Path(tempfile.mkdtemp(prefix="jscfa-"))
+    try:
+        pipeline.analyze(options, scratch / "results.duckdb")
+        results = Results(scratch / "results.duckdb")
+    except BaseException:
+        shutil.rmtree(scratch)
+        raise
+    results._delete_scratch = weakref.finalize(results, shutil.rmtree, scratch, ignore_errors=True)
+    return results
+
+
+def _strings(one_or_many: PathName | Iterable[PathName]) -> tuple[str, ...]:
+    if isinstance(one_or_many, str | os.PathLike):
+        return (os.fspath(one_or_many),)
+    return tuple(os.fspath(path) for path in one_or_many)

@@ -1,0 +1,36 @@
+"""Runs the rules on jscfa's own Datalog compiler."""
+
+from collections.abc import Iterable
+
+from pyroaring import AbstractBitMap
+
+from jscfa import datalog
+from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
+from jscfa.errors import JscfaError
+
+
+class BuiltinEngine:
+    def __init__(self, name: str, rules: str, *, profile: bool = False) -> None:
+        try:
+            self._program = datalog.compile_program(datalog.Source(name, rules), profile=profile)
+        except datalog.DatalogError as error:
+            raise JscfaError(str(error)) from error
+
+    def solve(self, facts: Facts, should_stop: ShouldStop) -> "BuiltinSolution":
+        try:
+            return BuiltinSolution(self._program.solve(facts, lambda _: should_stop()))
+        except datalog.DatalogError as error:
+            raise JscfaError(str(error)) from error
+
+
+class BuiltinSolution:
+    def __init__(self, solution: datalog.Solution) -> None:
+        self._solution = solution
+        self.partial = solution.partial
+        self.profile = [RuleCost(cost.rule, cost.relation, cost.seconds, cost.rows) for cost in solution.profile]
+
+    def rows(self, relation: str) -> Iterable[Row]:
+        return self._solution.rows(relation)
+
+    def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
+        return ((key, members) for (key,), members in self._solution.sets(relation))

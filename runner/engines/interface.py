@@ -1,0 +1,41 @@
+"""What the pipeline asks of an engine."""
+
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from typing import Any, NamedTuple, Protocol
+
+from pyroaring import AbstractBitMap
+
+Row = tuple[Any, ...]
+Facts = Mapping[str, Sequence[Row]]
+ShouldStop = Callable[[], bool]
+
+
+class RuleCost(NamedTuple):
+    rule: str
+    relation: str
+    seconds: float
+    rows: int
+
+
+class Solution(Protocol):
+    """The output relations. A record is a number that means nothing beyond its identity."""
+
+    @property
+    def partial(self) -> bool:
+        """The engine was stopped, so rows may be missing."""
+
+    @property
+    def profile(self) -> Sequence[RuleCost]:
+        """Slowest first. Empty unless the engine was asked to profile."""
+
+    def rows(self, relation: str) -> Iterable[Row]: ...
+
+    def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
+        """A relation of a number and a record, as the set of records for each number."""
+
+
+class Engine(Protocol):
+    """Rules that are ready to run."""
+
+    def solve(self, facts: Facts, should_stop: ShouldStop) -> Solution:
+        """Run to the fixed point, asking `should_stop` often on the way."""

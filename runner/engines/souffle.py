@@ -1,0 +1,147 @@
+"""Runs the rules on the `souffle` executable, interpreted or compiled, on one thread."""
+
+import hashlib
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from collections import defaultdict
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import suppress
+from pathlib import Path
+from typing import Any
+
+from pyroaring import AbstractBitMap, BitMap
+
+from jscfa.atomic import replacing
+from jscfa.cache import cache_dir
+from jscfa.engines.declarations import ColumnKind, column_kinds
+from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
+from jscfa.errors import JscfaError
+from jscfa.extractor.fact_files import write_facts
+
+_FLAGS = ("--no-preprocessor", "--no-warn")
+_POLL_SECONDS = 0.05
+_MISSING = (
+    "souffle is not on PATH: install Soufflé 2.5 (https://souffle-lang.github.io/install), "
+    "or leave out --engine to use the built-in engine"
+)
+
+
+class SouffleEngine:
+    def __init__(self, rules: str, *, compiled: bool = False) -> None:
+        executable = shutil.which("souffle")
+        if executable is None:
+            raise JscfaError(_MISSING)
+        self._rules = rules
+        self._executable = os.path.abspath(executable)
+        self._binary = self._compile() if compiled else None
+
+    def solve(self, facts: Facts, should_stop: ShouldStop) -> "SouffleSolution":
+        solution = SouffleSolution(column_kinds(self._rules))
+        with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
+            folder = Path(name)
+            (folder / "out").mkdir()
+            write_facts(facts, folder / "facts")
+            (folder / "rules.dl").write_text(self._rules, encoding="utf-8")
+            program = [str(self._binary)] if self._binary else [self._executable, *_FLAGS, "rules.dl"]
+            if _run([*program, "-j", "1", "-F", "facts", "-D", "out"], folder, should_stop):
+                for path in sorted((folder / "out").glob("*.csv")):
+                    solution.read(path)
+            else:
+                # Soufflé keeps what it knows in memory, so a stopped run yields nothing.
+                solution.partial = True
+        return solution
+
+    def _compile(self) -> Path:
+        status = os.stat(self._executable)
+        identity = f"{self._executable}\0{status.st_size}\0{status.st_mtime_ns}\0{_FLAGS}\0{self._rules}"
+        binary = cache_dir() / "souffle" / hashlib.sha256(identity.encode()).hexdigest()[:32]
+        if not binary.exists():
+            binary.parent.mkdir(parents=True, exist_ok=True)
+            with replacing(binary) as draft:
+                (draft.parent / "rules.dl").write_text(self._rules, encoding="utf-8")
+                _run([self._executable, *_FLAGS, "-j", "1", "-o", draft.name, "rules.dl"], draft.parent, lambda: False)
+        return binary
+
+
+class SouffleSolution:
+    """Soufflé's output files. Relations of two id columns are held as bitmaps, since they can be huge."""
+
+    profile: Sequence[RuleCost] = ()
+
+    def __init__(self, kinds: dict[str, list[ColumnKind]]) -> None:
+        self.partial = False
+        self._kinds = kinds
+        self._rows: dict[str, list[Row]] = {}
+        self._sets: dict[str, dict[int, BitMap]] = {}
+        self._records: defaultdict[str, int] = defaultdict(lambda: len(self._records))
+
+    def read(self, path: Path) -> None:
+        kinds = self._kinds[path.stem.rpartition(".")[2]]
+        rows = self._parse(path, kinds)
+        if kinds == ["number", "record"]:
+            self._sets[path.stem] = _grouped(rows)
+        else:
+            self._rows[path.stem] = list(rows)
+
+    def rows(self, relation: str) -> Iterable[Row]:
+        if relation in self._sets:
+            return ((key, member) for key, members in self._sets[relation].items() for member in members)
+        return self._rows.get(relation, [])
+
+    def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
+        return (self._sets.get(relation) or _grouped(self.rows(relation))).items()
+
+    def _parse(self, path: Path, kinds: list[ColumnKind]) -> Iterator[Row]:
+        readers: dict[ColumnKind, Callable[[str], Any]] = {
+            "number": int,
+            "float": float,
+            "symbol": str,
+            "record": self._records.__getitem__,
+        }
+        columns = [readers[kind] for kind in kinds]
+        # Soufflé's string functors cut bytes, so they can split a character.
+        with path.open(encoding="utf-8", errors="replace", newline="\n") as lines:
+            for line in lines:
+                yield tuple([read(cell) for read, cell in zip(columns, line[:-1].split("\t"), strict=False)])
+
+
+def _grouped(rows: Iterable[Row]) -> dict[int, BitMap]:
+    sets: defaultdict[int, BitMap] = defaultdict(BitMap)
+    for key, member in rows:
+        sets[key].add(member)
+    return sets
+
+
+def _run(command: list[str], folder: Path, should_stop: ShouldStop) -> bool:
+    """Whether `command` ran to its end. However this returns, the command and its children are gone."""
+    with tempfile.TemporaryFile() as log:
+        try:
+            process = subprocess.Popen(
+                command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0
+            )
+        except OSError as error:
+            raise JscfaError(f"{command[0]}: cannot run: {error.strerror}") from error
+        try:
+            while process.poll() is None:
+                if should_stop():
+                    return False
+                with suppress(subprocess.TimeoutExpired):
+                    process.wait(_POLL_SECONDS)
+        finally:
+            if process.returncode is None:
+                os.killpg(process.pid, signal.SIGKILL)
+                process.wait()
+        if process.returncode != 0:
+            log.seek(0)
+            raise JscfaError(_failure(process.returncode, log.read().decode(errors="replace")))
+    return True
+
+
+def _failure(status: int, log: str) -> str:
+    lines = [line.strip() for line in log.splitlines() if line.strip()]
+    cause = next((line for line in lines if "error" in line.lower()), lines[-1] if lines else "no message")
+    ending = f"was killed by signal {-status}" if status < 0 else f"failed with status {status}"
+    return f"souffle {ending}: {cause}"

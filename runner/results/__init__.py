@@ -1,0 +1,1 @@
+"""The results file: making its tables, writing it, reading it and exporting it."""

@@ -1,0 +1,20 @@
+"""Checks that need no DuckDB, so they can run before the analysis does."""
+
+from pathlib import Path
+
+from jscfa.atomic import check_writable
+from jscfa.errors import JscfaError
+
+
+def is_database(path: Path) -> bool:
+    if not path.is_file():
+        return False
+    with path.open("rb") as file:
+        return file.read(12)[8:] == b"DUCK"
+
+
+def check_destination(path: Path) -> None:
+    """Refuse a place where results cannot go, or where they would destroy something else."""
+    check_writable(path)
+    if path.exists() and not (path.is_file() and path.stat().st_size == 0) and not is_database(path):
+        raise JscfaError(f"{path}: will not replace a file that is not a jscfa result")

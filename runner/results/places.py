@@ -1,0 +1,58 @@
+"""Where each id of a program is, and what it is called."""
+
+import re
+from array import array
+from functools import lru_cache
+
+from jscfa.extractor.facts import Program, SourceFile
+
+_LINE_BREAK = re.compile("\r\n|[\n\r\u2028\u2029]")
+_EXCERPT_LENGTH = 80
+
+
+class Places:
+    """Columns indexed by program-wide id."""
+
+    def __init__(self, program: Program) -> None:
+        self.spans = [array("i", bytes(4 * program.id_count)) for _ in range(4)]
+        self.line, self.col, self.end_line, self.end_col = self.spans
+        self.file: list[SourceFile] = []
+        self.function_names: dict[int, str] = {}
+        self._local_owner = array("i", bytes(4 * program.id_count))
+        for file in program.files:
+            if file.facts is None:
+                continue
+            end = file.base + len(file.facts.owners)
+            self.file += [file] * (end - len(self.file))
+            self._local_owner[file.base : end] = file.facts.owners
+            for offset, column in enumerate(self.spans):
+                column[file.base : end] = file.facts.places[offset::4]
+            self.function_names.update((file.base + id, name) for id, name in sorted(file.facts.functions))
+
+    def owner(self, id: int) -> int:
+        """The function whose code holds `id`."""
+        return self.file[id].base + self._local_owner[id]
+
+    def span(self, id: int) -> tuple[int, int, int, int]:
+        return self.line[id], self.col[id], self.end_line[id], self.end_col[id]
+
+    def file_and_line(self, id: int) -> tuple[str | None, int | None]:
+        """Nothing for -1, which stands for what has no source."""
+        return (self.file[id].path, self.line[id]) if 0 <= id < len(self.file) else (None, None)
+
+
+def excerpt(source: str, line: int, col: int, end_line: int, end_col: int) -> str:
+    """The start of a span's text, on one line."""
+    lines = _utf16_lines(source)
+    if not 0 < line <= len(lines):
+        return ""
+    start = 2 * (col - 1)
+    end = 2 * (end_col - 1) if end_line == line else len(lines[line - 1])
+    limit = start + 2 * _EXCERPT_LENGTH
+    text = lines[line - 1][start : min(end, limit)].decode("utf-16-le", errors="ignore")
+    return text + "…" if end_line != line or end > limit else text
+
+
+@lru_cache(maxsize=1)
+def _utf16_lines(source: str) -> list[bytes]:
+    return [line.encode("utf-16-le", errors="replace") for line in _LINE_BREAK.split(source)]

@@ -1,0 +1,140 @@
+"""Opens a results file for queries that can change nothing and reach nothing else."""
+
+import os
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any, Self
+
+import duckdb
+
+from jscfa.analysis.options import Options
+from jscfa.errors import JscfaError, UsageError
+from jscfa.results.destination import is_database
+from jscfa.results.schema import FORMAT_VERSION, sql_string
+
+_READING_STATEMENTS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
+_BATCH_ROWS = 4096
+
+
+class Database:
+    """An open results file. It keeps showing the same run if the file is replaced."""
+
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self.connection, self._run = _open(path)
+        if int(self._run["format_version"]) > FORMAT_VERSION:
+            self.close()
+            raise JscfaError(
+                f"{path}: has format {self._run['format_version']}, but this jscfa reads up to {FORMAT_VERSION}: "
+                "upgrade jscfa, or analyse again"
+            )
+
+    @property
+    def options(self) -> Options:
+        """What made these results, with absolute paths, ready to run again."""
+        return Options.from_json(self._run["options"])
+
+    @property
+    def partial_warning(self) -> str | None:
+        """What every answer must say, if the result is partial."""
+        limit = self._run.get("stopped_by")
+        return limit and f"partial result: the solver stopped at {limit}, so calls and values are missing"
+
+    def tables(self) -> list[str]:
+        """The names of the public tables and views."""
+        return [name for (name,) in self.rows("SELECT name FROM (SHOW TABLES FROM results.main) ORDER BY name")]
+
+    @staticmethod
+    def select_all(table: str) -> str:
+        """The query for a whole table in its canonical order. Stored tables keep theirs, but the view is a join."""
+        order = " ORDER BY function_id, line, col, variable, value_id" if table == "points_to" else ""
+        return 'FROM "' + table.replace('"', '""') + '"' + order
+
+    def rows(self, sql: str) -> list[tuple[Any, ...]]:
+        """The answer to SQL of our own."""
+        with sql_errors():
+            return self.connection.execute(sql).fetchall()
+
+    def stream(self, sql: str) -> tuple[list[str], Iterator[tuple[Any, ...]]]:
+        """The column names and rows of one reading statement."""
+        cursor = self.execute(sql)
+
+        def rows() -> Iterator[tuple[Any, ...]]:
+            with sql_errors():
+                while batch := cursor.fetchmany(_BATCH_ROWS):
+                    yield from batch
+
+        return [column[0] for column in cursor.description], rows()
+
+    def execute(self, sql: str, parameters: object = None) -> duckdb.DuckDBPyConnection:
+        """Start one reading statement. Fetch its rows under `sql_errors`."""
+        with sql_errors():
+            statements = self.connection.extract_statements(sql.encode(errors="replace").decode())
+            if len(statements) != 1:
+                raise UsageError(f"give one SQL statement, not {len(statements)}")
+            if statements[0].type not in _READING_STATEMENTS:
+                raise JscfaError("results are read-only: only queries can run")
+            return self.connection.execute(statements[0], parameters)
+
+    def close(self) -> None:
+        self.connection.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+@contextmanager
+def sql_errors() -> Iterator[None]:
+    """Report DuckDB's errors in one line, without its echo of the query."""
+    try:
+        yield
+    except duckdb.Error as error:
+        raise JscfaError(" ".join(str(error).partition("\nLINE ")[0].split())) from error
+    except RuntimeError as error:
+        if isinstance(error.__cause__, KeyboardInterrupt):  # How DuckDB reports Ctrl-C.
+            raise KeyboardInterrupt from None
+        raise
+
+
+def holds_results(path: Path) -> bool:
+    """Whether `path` is a results file of any version."""
+    try:
+        _open(path)[0].close()
+    except JscfaError:
+        return False
+    return True
+
+
+def _open(path: Path) -> tuple[duckdb.DuckDBPyConnection, dict[str, str]]:
+    if not path.exists():
+        raise JscfaError(f"{path}: no such file")
+    if not os.access(path, os.R_OK):
+        raise JscfaError(f"{path}: no permission to read")
+    not_results = JscfaError(f"{path}: not a jscfa result; make one with `jscfa analyze`")
+    if not is_database(path):
+        raise not_results
+    # Attached rather than connected to: DuckDB shares connections by path, and would show a replaced file's old rows.
+    connection = duckdb.connect(config={"autoinstall_known_extensions": False, "autoload_known_extensions": False})
+    spill = Path(tempfile.gettempdir(), f"jscfa-{os.urandom(8).hex()}")
+    try:
+        connection.execute(
+            f"""ATTACH {sql_string(path.absolute())} AS results (READ_ONLY, TYPE duckdb); USE results;
+            SET temp_directory = {sql_string(spill)}; SET enable_progress_bar = false;
+            SET python_enable_replacements = false; SET enable_external_access = false; SET lock_configuration = true"""
+        )
+        run = dict(connection.execute("SELECT key, value FROM internal.run").fetchall())
+    except (duckdb.CatalogException, duckdb.BinderException) as error:
+        connection.close()
+        raise not_results from error
+    except duckdb.Error as error:
+        connection.close()
+        raise JscfaError(f"{path}: cannot read: {str(error).splitlines()[0]}") from error
+    if not str(run.get("format_version")).isdecimal():
+        connection.close()
+        raise not_results
+    return connection, run

@@ -1,0 +1,47 @@
+"""The tables of a results file. `docs/results.md` explains the public ones; the schema `internal` is ours alone."""
+
+FORMAT_VERSION = 1
+"""Raise it when a reader of the earlier version would fail on the file or misread it."""
+
+_SPAN = "line INTEGER, col INTEGER, end_line INTEGER, end_col INTEGER"
+_DEFINITIONS = {
+    "files": "path VARCHAR, package VARCHAR, version VARCHAR, status VARCHAR, entry BOOLEAN",
+    "functions": f"id INTEGER, name VARCHAR, file VARCHAR, {_SPAN}, package VARCHAR, reachable BOOLEAN",
+    "call_sites": f"id INTEGER, caller VARCHAR, caller_id INTEGER, file VARCHAR, {_SPAN}, text VARCHAR, status VARCHAR",
+    "calls": "caller VARCHAR, callee VARCHAR, caller_id INTEGER, callee_id INTEGER, file VARCHAR, line INTEGER, "
+    "col INTEGER, callee_file VARCHAR, callee_line INTEGER, kind VARCHAR, site_id INTEGER",
+    "listeners": "file VARCHAR, line INTEGER, col INTEGER, target VARCHAR, target_file VARCHAR, target_line INTEGER, "
+    "event VARCHAR, handler VARCHAR, handler_id INTEGER, handler_file VARCHAR, handler_line INTEGER",
+    "metrics": "name VARCHAR, value DOUBLE",
+    "diagnostics": "severity VARCHAR, file VARCHAR, line INTEGER, message VARCHAR",
+    # Holds format_version, jscfa_version, options, and for a partial result stopped_by.
+    "internal.run": "key VARCHAR, value VARCHAR",
+    "internal.sources": "path VARCHAR, text VARCHAR",
+    "internal.value_descriptions": "id INTEGER, text VARCHAR, kind VARCHAR, file VARCHAR, line INTEGER",
+    "internal.set_members": "set_id INTEGER, value_id INTEGER",
+    "internal.variables": "name VARCHAR, function_id INTEGER, line INTEGER, col INTEGER, set_id INTEGER",
+    "internal.expressions": f"function_id INTEGER, {_SPAN}, set_id INTEGER",
+}
+
+COLUMNS = {
+    table: {name: sql_type for name, sql_type in map(str.split, definition.split(","))}  # noqa: C416
+    for table, definition in _DEFINITIONS.items()
+}
+"""The SQL type of each column of each stored table."""
+
+POINTS_TO_VIEW = """
+CREATE VIEW points_to AS
+SELECT v.name AS variable, f.name AS function, f.file, v.line, v.col,
+       d.text AS value, d.kind AS value_kind, d.file AS value_file, d.line AS value_line,
+       v.function_id, d.id AS value_id
+FROM internal.variables v
+JOIN functions f ON f.id = v.function_id
+JOIN internal.set_members m USING (set_id)
+JOIN internal.value_descriptions d ON d.id = m.value_id
+"""
+
+
+def sql_string(text: object) -> str:
+    """`text` as an SQL literal. Bound parameters would do, but they make DuckDB import pandas."""
+    pieces = str(text).encode(errors="replace").decode().replace("'", "''").split("\0")
+    return "'" + "' || chr(0) || '".join(pieces) + "'"

@@ -1,0 +1,74 @@
+"""Turns a solution into the contents of a results file."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from jscfa.engines.interface import Row, Solution
+from jscfa.extractor.facts import Program
+from jscfa.extractor.symbols import unescape
+from jscfa.results.call_tables import CallTables
+from jscfa.results.places import Places
+from jscfa.results.schema import COLUMNS
+from jscfa.results.value_tables import ValueTables
+
+_NAMES_IN_A_MESSAGE = 3
+
+
+@dataclass
+class Tables:
+    """Columns for the tables of `schema.py`, in a canonical order."""
+
+    columns: dict[str, Sequence[Sequence[Any]]] = field(default_factory=dict)
+    metrics: dict[str, float] = field(default_factory=dict)
+    stopped_by: str | None = None
+    """The limit that made the result partial."""
+
+    def put(self, table: str, rows: Sequence[Row]) -> None:
+        self.columns[table] = list(zip(*rows, strict=True)) if rows else [()] * len(COLUMNS[table])
+
+
+def tabulate(program: Program, solution: Solution, stopped_by: str | None = None) -> Tables:
+    places = Places(program)
+    calls = CallTables(program, places, solution)
+    values = ValueTables(program, places, solution)
+    tables = Tables(stopped_by=stopped_by)
+    tables.put("files", [(file.path, file.package, file.version, file.status, file.is_entry) for file in program.files])
+    tables.put("functions", calls.functions())
+    tables.put("call_sites", calls.call_sites())
+    tables.put("calls", calls.calls())
+    tables.put("listeners", values.listeners())
+    tables.put("diagnostics", _diagnostics(program, places, solution, stopped_by))
+    tables.put("internal.sources", [(file.path, file.text) for file in program.files])
+    tables.put("internal.value_descriptions", values.values())
+    tables.put("internal.variables", values.variables)
+    tables.put("internal.expressions", values.expressions)
+    tables.columns["internal.set_members"] = values.set_members()
+    tables.metrics = {"partial": stopped_by is not None, "files": len(program.files)}
+    tables.metrics |= calls.metrics() | values.metrics()
+    return tables
+
+
+def _diagnostics(program: Program, places: Places, solution: Solution, stopped_by: str | None) -> list[Row]:
+    rows: list[Row] = []
+    if stopped_by is not None:
+        rows.append(("warning", None, None, f"partial result: the solver stopped at {stopped_by}"))
+    rows += [(severity, file.path, line, text) for file in program.files for severity, line, text in file.diagnostics]
+    return rows + _coarsened(places, solution)
+
+
+def _coarsened(places: Places, solution: Solution) -> list[Row]:
+    """One row for each file and reason, at the first such function."""
+    groups = defaultdict(set)
+    for scope, reason in solution.rows("coarsened"):
+        function = scope if scope in places.function_names else places.owner(scope)
+        groups[places.file[function].path, reason].add(function)
+    rows = []
+    for (path, reason), members in sorted(groups.items()):
+        functions = sorted(members)
+        names = ", ".join(places.function_names[function] for function in functions[:_NAMES_IN_A_MESSAGE])
+        if len(functions) > _NAMES_IN_A_MESSAGE:
+            names += f" and {len(functions) - _NAMES_IN_A_MESSAGE} more"
+        rows.append(("info", path, places.line[functions[0]], f"analysed coarsely ({unescape(reason)}): {names}"))
+    return rows

@@ -1,0 +1,108 @@
+"""The tables of values: what variables hold, with each distinct set stored once, and who listens to what."""
+
+from array import array
+from collections import defaultdict
+
+from pyroaring import AbstractBitMap, BitMap
+
+from jscfa.engines.interface import Row, Solution
+from jscfa.extractor.facts import Program
+from jscfa.extractor.symbols import unescape
+from jscfa.results.places import Places
+
+Description = tuple[int, str, str]
+"""Origin, kind and text."""
+
+
+class ValueTables:
+    """Numbers values by their descriptions and sets by their first use, so no engine's numbering shows."""
+
+    def __init__(self, program: Program, places: Places, solution: Solution) -> None:
+        self._places = places
+        self._solution = solution
+        described: dict[int, Description] = {}
+        for value, kind, origin, text in solution.rows("value_description"):
+            description = origin, kind, text
+            described[value] = min(description, described.get(value, description))
+        self._descriptions = sorted(set(described.values()))
+        numbers = {description: number for number, description in enumerate(self._descriptions)}
+        self._value_ids = {value: numbers[description] for value, description in described.items()}
+        self._described = BitMap(described)
+
+        self._sets: list[bytes] = []
+        self._set_ids: dict[bytes, int] = {}
+        self._set_ids_by_engine_form: dict[bytes, int | None] = {}
+        held = dict(solution.sets("points_to"))
+        named = self._named_variables(program, held)
+        self.variables = self._variable_rows(named, held)
+        self.expressions = self._expression_rows(held)
+
+    def values(self) -> list[Row]:
+        return [
+            (id, unescape(text), kind, *self._places.file_and_line(origin))
+            for id, (origin, kind, text) in enumerate(self._descriptions)
+        ]
+
+    def set_members(self) -> "tuple[array[int], array[int]]":
+        """Two columns, not rows: there can be many millions."""
+        set_ids, value_ids = array("i"), array("i")
+        for set_id, members in enumerate(self._sets):
+            value_ids.frombytes(members)
+            set_ids.extend(array("i", [set_id]) * (len(members) // value_ids.itemsize))
+        return set_ids, value_ids
+
+    def listeners(self) -> list[Row]:
+        places = self._places
+        found = {
+            (site, self._value_ids[target], event, handler)
+            for site, target, event, handler in self._solution.rows("listener")
+            if target in self._value_ids
+        }
+        rows = []
+        for site, target, event, handler in sorted(found):
+            origin, _, text = self._descriptions[target]
+            where = *places.file_and_line(site), places.col[site]
+            what = unescape(text), *places.file_and_line(origin), unescape(event)
+            rows.append((*where, *what, places.function_names[handler], handler, *places.file_and_line(handler)))
+        return rows
+
+    def metrics(self) -> dict[str, float]:
+        return {"points_to_size": sum(len(self._sets[row[-1]]) for row in self.variables) // array("i").itemsize}
+
+    @staticmethod
+    def _named_variables(program: Program, held: dict[int, AbstractBitMap]) -> dict[Row, list[int]]:
+        """The ids of each name at each place."""
+        named = defaultdict(list)
+        for file in program.files:
+            for id, name, function, line, col in file.facts.variables if file.facts else ():
+                if file.base + id in held:
+                    named[file.base + function, line, col, name].append(file.base + id)
+        return named
+
+    def _variable_rows(self, named: dict[Row, list[int]], held: dict[int, AbstractBitMap]) -> list[Row]:
+        rows = []
+        for (function, line, col, name), ids in sorted(named.items()):
+            set_id = self._set_id(held[ids[0]] if len(ids) == 1 else BitMap().union(*(held[id] for id in ids)))
+            if set_id is not None:
+                rows.append((name, function, line, col, set_id))
+        return rows
+
+    def _expression_rows(self, held: dict[int, AbstractBitMap]) -> list[Row]:
+        places = self._places
+        return [
+            (places.owner(id), *places.span(id), set_id)
+            for id in sorted(held)
+            if (set_id := self._set_id(held[id])) is not None
+        ]
+
+    def _set_id(self, values: AbstractBitMap) -> int | None:
+        """None if there is nothing to show. Only the first of many equal sets is walked."""
+        engine_form = values.serialize()
+        if engine_form in self._set_ids_by_engine_form:
+            return self._set_ids_by_engine_form[engine_form]
+        members = BitMap(map(self._value_ids.__getitem__, values & self._described)).to_array().tobytes()
+        set_id = self._set_ids.setdefault(members, len(self._sets)) if members else None
+        if set_id == len(self._sets):
+            self._sets.append(members)
+        self._set_ids_by_engine_form[engine_form] = set_id
+        return set_id

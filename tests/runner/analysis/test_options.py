@@ -1,0 +1,49 @@
+import pytest
+
+from jscfa.analysis import budget
+from jscfa.analysis.options import Options
+from jscfa.cli.parameters import mebibytes
+from jscfa.errors import UsageError
+
+
+def test_the_default_root_is_the_current_folder_or_else_the_common_one(tmp_path, monkeypatch):
+    for folder in ("app/src", "app/test", "app2"):
+        (tmp_path / folder).mkdir(parents=True)
+    (tmp_path / "app/src/a.js").touch()
+    monkeypatch.chdir(tmp_path)
+    assert Options(("app/src/a.js",)).resolved().root == str(tmp_path)
+    monkeypatch.chdir(tmp_path / "app2")
+    assert Options(("../app/src/a.js",)).resolved().root == str(tmp_path / "app/src")
+    assert Options(("../app/src/a.js", "../app/test")).resolved().root == str(tmp_path / "app")
+
+
+def test_options_survive_json():
+    options = Options(("a", "é\udcff"), root="/", exclude=("*.min.js",), timeout=1.5, correlation=False)
+    assert Options.from_json(options.to_json()) == options
+
+
+@pytest.mark.parametrize(
+    "wrong",
+    [{"engine": "x"}, {"compile": True}, {"engine": "souffle", "profile": True}, {"timeout": 0}, {"max_memory": -1}],
+)
+def test_senseless_options_are_refused(wrong):
+    with pytest.raises(UsageError):
+        Options(("a.js",), **wrong)
+
+
+def test_memory_sizes():
+    assert [mebibytes(size) for size in ("512", "800M", "1.5G", "2GiB", "4gb")] == [512, 800, 1536, 2048, 4096]
+    with pytest.raises(UsageError):
+        mebibytes("lots")
+
+
+def test_a_budget_names_the_limit_that_it_met(monkeypatch):
+    clock = iter([100, 101.9, 102])
+    with monkeypatch.context() as patch:
+        patch.setattr(budget.time, "monotonic", lambda: next(clock))
+        timed = budget.Budget(seconds=2)
+        answers = [timed.is_spent() for _ in range(3)]
+    assert (answers, timed.reason) == ([False, False, True], "the time limit of 2 s")
+    small = budget.Budget(mebibytes=1)
+    assert (small.is_spent(), small.reason) == (True, "the memory limit of 1 MiB")
+    assert not budget.Budget(mebibytes=2**30).is_spent()
