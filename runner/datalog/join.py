@@ -84,9 +84,11 @@ class Join(Writer):
             self._gather(atom, known, sets[0])
         elif move == Move.SEARCH:
             self._search(atom)
-        elif atom.name not in self.layout.bitmaps or (last in known and atom.name not in self.layout.heavy):
-            self._rows(atom, known, free)
-        elif last not in known + sets + free:
+        elif (
+            atom.name not in self.layout.bitmaps
+            or (last in known and atom.name not in self.layout.heavy)
+            or last not in known + sets + free
+        ):
             self._rows(atom, known, free)
         else:
             keys = [column for column in known if column != last]

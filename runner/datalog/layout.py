@@ -30,7 +30,8 @@ class Layout:
         self.heavy: set[str] = set()
         if "bitmaps" in optimisations:
             self._choose_bitmaps(rules, expansion.qualifiers)
-        self.copies = {rule: copy for rule in rules if "copies" in optimisations and (copy := self._as_copy(rule))}
+        copying = [rule for rule in rules if rule.head.name in self.bitmaps and "copies" in optimisations]
+        self.copies = {rule: copy for rule in copying if (copy := self._as_copy(rule))}
 
     def symbol(self, prefix: str, relation: str) -> str:
         """A name in the generated code for something that belongs to `relation`."""
@@ -42,12 +43,15 @@ class Layout:
     def _choose_bitmaps(self, rules: list[Rule], qualifiers: dict[str, list[str]]) -> None:
         kinds = {name: r.columns[-1].kind for name, r in self.schema.relations.items() if r.columns}
         forced = {name for name, kind in kinds.items() if kind in ("record", "adt") and "brie" in qualifiers[name]}
-        forced_types = {self._last_type(name) for name in forced}
-        # A record is mostly a key with few rows to itself, where a bitmap costs more than it saves.
+        forced_types = {self._root(name, -1) for name in forced}
+        # A bitmap of one value costs more than it saves. That is the usual lot of records, and of the places between
+        # which sets are copied.
+        places = {self._root(rule.head.name, 0) for rule in rules if self._copies_other_type(rule)}
         able = {
             name
             for name, kind in kinds.items()
-            if (kind == "adt" or self._last_type(name) in forced_types) and "btree" not in qualifiers[name]
+            if "btree" not in qualifiers[name]
+            and ((kind == "adt" and self._root(name, -1) not in places) or self._root(name, -1) in forced_types)
         }
         carries: dict[str, list[str]] = defaultdict(list)
         meets: dict[str, list[str]] = defaultdict(list)
@@ -65,12 +69,15 @@ class Layout:
                 self.heavy.update(members)
         self.bitmaps = {name for members in components(self.heavy | forced, meets) for name in members}
 
-    def _last_type(self, relation: str) -> str:
-        return self.schema.roots[self.schema.relations[relation].columns[-1].type]
+    def _root(self, relation: str, column: int) -> str:
+        return self.schema.roots[self.schema.relations[relation].columns[column].type]
+
+    def _copies_other_type(self, rule: Rule) -> bool:
+        return bool(self._as_copy(rule)) and self._root(rule.head.name, 0) != self._root(rule.head.name, -1)
 
     def _as_copy(self, rule: Rule) -> Copy | None:
         head = rule.head
-        if head.name not in self.bitmaps or len(head.operands) != 2 or len(rule.body) != 2:
+        if len(head.operands) != 2 or len(rule.body) != 2:
             return None
         target, value = head.operands
         for carrier, edge in (rule.body, rule.body[::-1]):

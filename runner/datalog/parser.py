@@ -2,11 +2,13 @@
 
 import re
 from dataclasses import replace
+from functools import cache
 from itertools import product
 from pathlib import Path
-from typing import Any, NoReturn
+from typing import Any
 
 from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
+from lark.exceptions import VisitError
 
 from jscfa.datalog import syntax as s
 from jscfa.datalog.functors import wrap
@@ -24,21 +26,34 @@ _RESERVED = re.compile(
 
 def parse(text: Text) -> list[s.Item]:
     builder = _Builder(text.origins)
-    parser = Lark(
-        Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8"),
-        parser="lalr",
-        lexer="basic",
-        transformer=builder,
-        lexer_callbacks={"NAME": builder.check_name, "UNSUPPORTED": builder.refuse},
-    )
     try:
-        items: Any = parser.parse("\n".join(text.lines))
+        return list(builder.transform(_parser().parse("\n".join(text.lines))))
+    except VisitError as error:
+        raise error.orig_exc from None
+    except _Unsupported as error:
+        (token,) = error.args
+        raise DatalogError(builder.where(token), f"Soufflé's {str(token)!r} is not supported") from None
     except UnexpectedToken as error:
         found = "end of file" if error.token.type == "$END" else repr(str(error.token))
         raise DatalogError(builder.where(error.token), f"syntax error: unexpected {found}") from None
     except UnexpectedCharacters as error:
         raise DatalogError(text.origins[error.line - 1], f"syntax error: unexpected {error.char!r}") from None
-    return list(items)
+
+
+class _Unsupported(Exception):
+    pass
+
+
+def _refuse(token: Token) -> Token:
+    if token.type == "UNSUPPORTED" or _RESERVED.fullmatch(token):
+        raise _Unsupported(token)
+    return token
+
+
+@cache
+def _parser() -> Lark:
+    grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
+    return Lark(grammar, parser="lalr", lexer="basic", lexer_callbacks={"NAME": _refuse, "UNSUPPORTED": _refuse})
 
 
 @v_args(inline=True)
@@ -48,19 +63,10 @@ class _Builder(Transformer[Token, Any]):
     def __init__(self, origins: list[str]) -> None:
         super().__init__()
         self._origins = origins
-        self._last_line = 1
+        self._last_atom = origins[0]
 
     def where(self, token: Token) -> str:
         return self._origins[(token.line or 1) - 1]
-
-    def refuse(self, token: Token) -> NoReturn:
-        raise DatalogError(self.where(token), f"{str(token)!r} belongs to a part of Soufflé that is not supported")
-
-    def check_name(self, token: Token) -> Token:
-        if _RESERVED.fullmatch(token):
-            raise DatalogError(self.where(token), f"{str(token)!r} is a keyword of Soufflé that is not supported")
-        self._last_line = token.line or 1
-        return token
 
     def start(self, *parts: Any) -> list[Any]:
         return [part for part in parts if part is not None]
@@ -139,7 +145,8 @@ class _Builder(Transformer[Token, Any]):
         return [[s.Comparison("=", s.Constant(1), s.Constant(int(truth == "true")))]]
 
     def atom(self, name: Token, arguments: list[s.Term]) -> s.Atom:
-        return s.Atom(str(name), arguments, self.where(name))
+        self._last_atom = self.where(name)
+        return s.Atom(str(name), arguments, self._last_atom)
 
     def binary(self, left: s.Term, operator: str, right: s.Term) -> s.Term:
         return s.Call(operator, [left, right])
@@ -193,5 +200,5 @@ class _Builder(Transformer[Token, Any]):
 
     def extreme_aggregate(self, function: str, target: s.Term, body: Alternatives) -> s.Term:
         if len(body) != 1:
-            raise DatalogError(self._origins[self._last_line - 1], "an aggregate cannot hold a disjunction")
+            raise DatalogError(self._last_atom, "an aggregate cannot hold a disjunction")
         return s.Aggregate(function, target, body[0])
