@@ -1,0 +1,32 @@
+"""Lowers the syntax tree of one file to facts. `docs/extractor.md` gives the model."""
+
+import gc
+
+from tree_sitter import Tree
+
+from jscfa.extractor.facts import FileFacts, ModuleKind
+
+# Importing a module registers its handlers.
+from jscfa.extractor.lowering import calls, expressions, jsx, statements, typescript  # noqa: F401
+from jscfa.extractor.lowering.context import Context
+from jscfa.extractor.lowering.finishing import finish
+from jscfa.extractor.lowering.modules import lower_module, module_kind
+
+__all__ = ["lower"]
+
+
+def lower(tree: Tree, source: bytes, kind: ModuleKind) -> FileFacts:
+    """Translates `tree`, taking all text from `source`. Import and export statements override `kind`.
+
+    Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit.
+    """
+    was_collecting = gc.isenabled()
+    gc.disable()  # Nearly everything made here lives to the end, so collecting would only cost time.
+    try:
+        root = tree.root_node
+        cx = Context(tree.language, source, module_kind(root, kind))
+        lower_module(cx, root)
+        return finish(cx)
+    finally:
+        if was_collecting:
+            gc.enable()

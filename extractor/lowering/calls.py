@@ -1,0 +1,164 @@
+"""Calls, `new` and tagged templates, and the calls that load modules."""
+
+from tree_sitter import Node
+
+from jscfa.extractor.lowering.amd import lower_amd
+from jscfa.extractor.lowering.context import INDEX, Context, Request, lowers
+from jscfa.extractor.lowering.functions import implicit, lower_last
+from jscfa.extractor.lowering.hoisting import makes_require
+from jscfa.extractor.lowering.keys import MEMBERS, member_key
+from jscfa.extractor.lowering.naming import lower_named
+from jscfa.extractor.lowering.schema import KEYED_METHODS
+from jscfa.extractor.lowering.syntax import parts, unwrap
+from jscfa.extractor.lowering.values import NOTHING, Value, leaf
+
+_PATH_FUNCTIONS = ("join", "resolve", "require.resolve")
+_SPECIAL_NAMES = frozenset({"require", "define", "eval", "Function"})
+_UNSEEN_CODE = {
+    "eval": "code run by eval is not analysed",
+    "Function": "code compiled by the Function constructor is not analysed",
+}
+
+
+def _arguments(cx: Context, site: int, callee: Node, node: Node | None) -> list[Value]:
+    """Gives the arguments before the first spread, and drafts the others."""
+    if node is None:
+        return []
+    if node.type == "template_string":
+        return _template_arguments(cx, node)
+    values: list[Value] = []
+    children = node.named_children
+    for position, child in enumerate(children):
+        if child.is_extra:
+            cx.lower(child)
+        elif child.type == "spread_element":
+            cx.drafts["spread_argument"].append((site, len(values), _spread(cx, children[position:])))
+            break
+        else:
+            values.append(lower_named(cx, child, callee, "<callback of {}>"))
+    return values
+
+
+def _spread(cx: Context, nodes: list[Node]) -> int:
+    nodes = [node for node in nodes if node.type != "comment"]
+    span = nodes[0].start_byte, nodes[-1].end_byte
+    if len(nodes) == 1:
+        return cx.apply("unpack", cx.lower(nodes[0]), span)
+    array = cx.new_object("Array", span)
+    for node in nodes:
+        value = cx.lower(node)
+        if node.type == "spread_element":
+            value = cx.apply("iterate", value, node.byte_range)
+        cx.store(array, INDEX, value, node.byte_range)
+    return array
+
+
+def _template_arguments(cx: Context, node: Node) -> list[Value]:
+    span = node.byte_range
+    strings = cx.new_object("Array", span)
+    cx.store(strings, INDEX, leaf(cx.function, "primitive", "string", span), span)
+    cx.define(strings, "raw", strings, "method", span)
+    return [strings, *[lower_last(cx, part) for part in node.named_children if part.type == "template_substitution"]]
+
+
+@lowers("call_expression")
+def _call(cx: Context, node: Node) -> Value:
+    written = node.child_by_field_name("function")
+    arguments = node.child_by_field_name("arguments")
+    if written is None:
+        return cx.lower(arguments)
+    callee_node = unwrap(written)
+    kind, span = callee_node.type, callee_node.byte_range
+    site = cx.written_call(node, span[1])
+    receiver: Value = NOTHING
+    call_kind, name = "call", ""
+    if kind in MEMBERS:
+        base_node = callee_node.child_by_field_name("object")
+        receiver = cx.lower(base_node)
+        key = member_key(cx, callee_node)
+        if key == "require" and base_node and _is_module(cx, base_node):
+            return _require(cx, site, arguments)
+        callee: Value = cx.load(receiver, key, span)
+        if base_node and base_node.type == "super":
+            receiver = implicit(cx, "this", span)
+        elif isinstance(key, str) and key is not INDEX:
+            name = key
+            cx.sheet.rows["method_call"].append((site, key))
+            if key in KEYED_METHODS:
+                cx.function.has_keys = True
+            elif key == "resolve" and base_node and cx.source[slice(*base_node.byte_range)] == b"require":
+                name = "require.resolve"
+    elif kind == "identifier":
+        name = cx.text(callee_node)
+        binding = cx.names.get(name)
+        if binding is None and name in _SPECIAL_NAMES:
+            if name in _UNSEEN_CODE:
+                cx.warn(node, _UNSEEN_CODE[name])
+            elif arguments and lower_amd(cx, site, name, parts(arguments)):
+                return NOTHING
+            elif name == "require":
+                return _require(cx, site, arguments)
+        elif binding is not None and binding.is_require:
+            return _require(cx, site, arguments)
+        callee = cx.lower(callee_node)
+    elif kind == "import":
+        return _dynamic_import(cx, site, node, arguments)
+    elif kind == "super":
+        parent = cx.home.parent
+        callee = cx.read(parent, span) if parent else NOTHING
+        receiver, call_kind = implicit(cx, "this", span), "super"
+    else:
+        callee = cx.lower(callee_node)
+        if cx.has_create_require and makes_require(cx, callee_node):
+            return _require(cx, site, arguments)
+    if cx.has_optional_chains and arguments and cx.source.find(b"?.", span[0], arguments.start_byte) >= 0:
+        skipped = cx.function.fork()
+        values = _arguments(cx, site, callee_node, arguments)
+        cx.function.rejoin(skipped)
+    else:
+        values = _arguments(cx, site, callee_node, arguments)
+    cx.call(site, callee, call_kind, values, receiver)
+    if name in _PATH_FUNCTIONS:
+        cx.path_calls[site] = name, values
+    elif name == "require" and kind == "identifier" and len(values) == 1:
+        cx.requests.append(Request(cx.function.id, site, values[0], "require", tentative=True))
+    return site
+
+
+def _is_module(cx: Context, node: Node) -> bool:
+    if node.type != "identifier" or cx.text(node) != "module":
+        return False
+    binding = cx.names.get("module")
+    return binding is None or bool(binding.writes and binding.writes[0].value is cx.module_object)
+
+
+def _specifier(cx: Context, arguments: Node | None) -> Value:
+    values = [cx.lower(argument) for argument in parts(arguments)] if arguments else []
+    return values[0] if values else NOTHING
+
+
+def _require(cx: Context, site: int, arguments: Node | None) -> int:
+    cx.sheet.rows["import"].append((cx.function.id, site, "require"))
+    cx.requests.append(Request(cx.function.id, site, _specifier(cx, arguments), "require", tentative=False))
+    return site
+
+
+def _dynamic_import(cx: Context, site: int, node: Node, arguments: Node | None) -> int:
+    cx.sheet.rows["import"].append((cx.function.id, site, "import"))
+    cx.requests.append(Request(cx.function.id, site, _specifier(cx, arguments), "import", tentative=False))
+    promise = cx.new_object("Promise", node.byte_range)
+    cx.store(promise, "@value", site, node.byte_range)
+    return promise
+
+
+@lowers("new_expression")
+def _new(cx: Context, node: Node) -> Value:
+    constructor = node.child_by_field_name("constructor")
+    if constructor is None:
+        return NOTHING
+    site = cx.written_call(node, constructor.end_byte)
+    if constructor.type == "identifier" and cx.text(constructor) == "Function" and not cx.names.get("Function"):
+        cx.warn(node, _UNSEEN_CODE["Function"])
+    callee = cx.lower(constructor)
+    cx.call(site, callee, "new", _arguments(cx, site, constructor, node.child_by_field_name("arguments")))
+    return site

@@ -1,0 +1,309 @@
+"""The state of the walk over one file: dispatch, names in scope, and the drafting of instructions."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
+
+from tree_sitter import Language, Node
+
+from jscfa.extractor.facts import MODULE, ModuleKind
+from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Scope, Version
+from jscfa.extractor.lowering.sheet import Function, Sheet, Span
+from jscfa.extractor.lowering.text import call_text, unescape
+from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Value, leaf
+
+Handler = Callable[["Context", Node], Value | None]
+Key = str | Value
+"""A property name, or the value of a computed key."""
+INDEX = "@index"
+"""The key of an element that has no key of its own. It is read as "@element" and written as "@anyindex"."""
+
+_HANDLERS: dict[str, Handler] = {}
+_TABLES: dict[int, dict[int, Handler]] = {}
+
+
+def lowers(*kinds: str) -> Callable[[Handler], Handler]:
+    """Registers the function that lowers nodes of these kinds."""
+
+    def register(handler: Handler) -> Handler:
+        _HANDLERS.update(dict.fromkeys(kinds, handler))
+        return handler
+
+    return register
+
+
+def lower_children(cx: "Context", node: Node) -> None:
+    """For nodes that only group others, and for what can be salvaged from a syntax error."""
+    for child in node.named_children:
+        cx.handlers[child.kind_id](cx, child)
+
+
+def _handler_table(language: Language) -> dict[int, Handler]:
+    count = language.node_kind_count  # Differs between the three grammars.
+    if count not in _TABLES:
+        table: dict[int, Handler] = defaultdict(lambda: lower_children)
+        for id in range(count):
+            if language.node_kind_is_named(id):
+                table[id] = _HANDLERS.get(language.node_kind_for_id(id) or "", lower_children)
+        _TABLES[count] = table
+    return _TABLES[count]
+
+
+@dataclass(slots=True)
+class Home:
+    """What arrows share with the function around them."""
+
+    function: Function
+    parent: Binding | None = None
+    """The superclass, or for the method of an object literal the object."""
+    parent_key: str | None = None
+    """The property of `parent` in which `super.x` looks."""
+    implicit: dict[str, Binding] = field(default_factory=dict)
+
+
+@dataclass(slots=True)
+class Target:
+    """A statement that `break` or `continue` can leave. The lists collect the blocks that jump."""
+
+    labels: list[str]
+    kind: Literal["loop", "switch", "label", "finally"]
+    breaks: list[int] = field(default_factory=list)
+    continues: list[int] = field(default_factory=list)
+    crossing: list[list[int]] = field(default_factory=list)
+    """For a `finally`, the lists of the jumps that run it on their way."""
+
+
+class Request(NamedTuple):
+    """An import whose specifier is folded once all writes are known."""
+
+    scope: int
+    site: int
+    specifier: Value | str
+    mode: Literal["require", "import"]
+    tentative: bool
+
+
+class Context:
+    def __init__(self, language: Language, source: bytes, kind: ModuleKind) -> None:
+        self.handlers = _handler_table(language)
+        self.source = source
+        self.characters = source.decode("latin-1")
+        self.kind = kind
+        self.sheet = Sheet()
+        self.drafts = self.sheet.drafts
+        self.function = Function(self.sheet, self.sheet.new_id((0, len(source)), MODULE), "module")
+        self.functions = [(self.function, "<module>")]
+        self.home = Home(self.function)
+        self.is_strict = kind == "esm"
+        self.names: dict[str, Binding | None] = {}
+        self.scope: Scope = []
+        self.top_scope = self.scope
+        self.bindings: list[Binding] = []
+        self.targets: list[Target] = []
+        self.labels: list[str] = []
+        """The labels of the loop that is about to be lowered."""
+        self.hoisted: dict[int, tuple[int, int]] = {}
+        """The function and closure of each hoisted declaration, by its offset."""
+        self.block_functions: dict[int, Binding] = {}
+        """The `var` that sloppy code has for a function declared in a block, by the declaration's offset."""
+        self.calls: list[tuple[int, str]] = []
+        self.requests: list[Request] = []
+        self.path_calls: dict[int, tuple[str, list[Value]]] = {}
+        self.warnings: list[tuple[int, str]] = []
+        self.module_object = Leaf(self.function, "new_object", "Object", (0, len(source)))
+        self.exports_object = Leaf(self.function, "new_object", "Object", (0, len(source)))
+        self.exports: list[tuple[str, Value | Binding, Span]] = []
+        self.namespace = NOTHING
+        self.enclosing_namespace: Binding | None = None
+        """The TypeScript namespace whose body is being lowered."""
+        self.namespace_members: dict[tuple[Binding, str], Binding] = {}
+        self.amd_exports: Binding | None = None
+        self.has_optional_chains = b"?." in source
+        self.has_create_require = b"createRequire" in source
+
+    # Syntax
+
+    def lower(self, node: Node | None) -> Value:
+        if node is None:
+            return NOTHING
+        return self.handlers[node.kind_id](self, node) or NOTHING
+
+    def lower_field(self, node: Node, name: str) -> Value:
+        child = node.child_by_field_name(name)
+        if child is None:
+            return NOTHING
+        return self.handlers[child.kind_id](self, child) or NOTHING
+
+    def text(self, node: Node) -> str:
+        start, end = node.byte_range
+        text = self.characters[start:end]
+        return text if text.isascii() and "\\" not in text else self.decode(start, end)
+
+    def decode(self, start: int, end: int) -> str:
+        return unescape(self.source[start:end].decode(errors="replace"))
+
+    def warn(self, node: Node, message: str) -> None:
+        self.warnings.append((node.start_byte, message))
+
+    # Names
+
+    def open_scope(self) -> Scope:
+        """Gives the outer scope, to pass to `close_scope`."""
+        outer, self.scope = self.scope, []
+        return outer
+
+    def close_scope(self, outer: Scope) -> None:
+        self.names.update(self.scope)
+        self.scope = outer
+
+    def declare(self, name: str, span: Span) -> Binding:
+        hidden = self.names.get(name)
+        scope = self.scope
+        if hidden is not None and hidden.scope is scope:
+            return hidden
+        binding = self.names[name] = Binding(name, self.function, span, scope)
+        binding.is_global = scope is self.top_scope and self.kind == "script"
+        scope.append((name, hidden))
+        self.bindings.append(binding)
+        return binding
+
+    def constant(self, value: Value, span: Span, function: Function | None = None) -> Binding:
+        """A nameless binding, through which closures can use `value`."""
+        binding = Binding("", function or self.function, span)
+        binding.fixed = value
+        binding.writes.append(Version(binding, value, binding.function, span))
+        return binding
+
+    def read(self, binding: Binding, span: Span) -> Value:
+        function = self.function
+        value: Value | None
+        if binding.function is not function:
+            value = function.outer_reads.get(binding)
+            if value is None:
+                value = function.outer_reads[binding] = Captured(binding, function, span)
+        elif binding.fixed is not None:
+            value = binding.fixed
+        else:
+            block = function.block
+            value = binding.exits.get(block) or binding.entries.get(block)
+            if value is None:
+                value = binding.entries[block] = Entry(binding, block)
+        if binding.is_global:
+            return self.either(value, self.read_global(binding.name, span), span)
+        if binding.namespace:
+            return self.either(value, self.load(self.read(binding.namespace, span), binding.name, span), span)
+        return value
+
+    def write(self, binding: Binding, value: Value, span: Span) -> None:
+        function = self.function
+        version = Version(binding, value, function, span)
+        binding.writes.append(version)
+        if binding.function is not function:
+            binding.is_shared = True
+        else:
+            binding.exits[function.block] = version
+            if function.loop != binding.loop:
+                binding.is_repeated = True
+            if function.handler is not None:
+                function.handler.append(function.fork())
+        if binding.is_global:
+            self.drafts["write_global"].append((function.id, binding.name, value))
+        elif binding.namespace:
+            self.store(self.read(binding.namespace, span), binding.name, value, span)
+
+    def write_name(self, name: str, value: Value, span: Span) -> None:
+        binding = self.names.get(name)
+        if binding is None:
+            self.drafts["write_global"].append((self.function.id, name, value))
+        else:
+            self.write(binding, value, span)
+
+    def read_global(self, name: str, span: Span) -> Value:
+        return leaf(self.function, "read_global", name, span)
+
+    # Instructions
+
+    def new_id(self, span: Span) -> int:
+        return self.sheet.new_id(span, self.function.id)
+
+    def new_site(self, span: Span) -> int:
+        """The id of an instruction that may throw."""
+        function, sheet = self.function, self.sheet
+        site = len(sheet.owners)
+        sheet.owners.append(function.id)
+        sheet.offsets += span
+        if function.catcher:
+            sheet.rows["caught_by"].append((site, function.catcher))
+        return site
+
+    def new_catcher(self, span: Span) -> int:
+        self.function.catcher = catcher = self.new_id(span)
+        self.sheet.mutable.add(catcher)
+        return catcher
+
+    def written_call(self, node: Node, callee_end: int) -> int:
+        """The site of a call or import that stands in the source."""
+        start, end = span = node.byte_range
+        site = self.new_site(span)
+        self.calls.append((site, call_text(self.source, start, callee_end, end)))
+        return site
+
+    def number(self, span: Span) -> Value:
+        return leaf(self.function, "primitive", "number", span)
+
+    def either(self, first: Value, second: Value, span: Span) -> Value:
+        if first == NOTHING or second == NOTHING or first is second:
+            return first or second
+        return Either(self.function, [first, second], span)
+
+    def new_object(self, kind: str, span: Span) -> int:
+        id = self.new_id(span)
+        self.sheet.rows["new_object"].append((self.function.id, id, kind))
+        return id
+
+    def apply(self, relation: str, operand: Value, span: Span) -> int:
+        """Drafts `iterate`, `unpack` or `await`."""
+        site = self.new_site(span)
+        self.drafts[relation].append((self.function.id, site, operand))
+        return site
+
+    def load(self, base: Value, key: Key, span: Span) -> int:
+        site = self.new_site(span)
+        if isinstance(key, str):
+            self.drafts["load"].append((self.function.id, site, base, "@element" if key is INDEX else key))
+            if key == "length":
+                self.sheet.numbers.add(site)
+        else:
+            self.function.has_keys = True
+            self.drafts["load_computed"].append((self.function.id, site, base, key))
+        return site
+
+    def store(self, base: Value, key: Key, value: Value, span: Span) -> None:
+        site = self.new_site(span)
+        if isinstance(key, str):
+            self.drafts["store"].append((self.function.id, site, base, "@anyindex" if key is INDEX else key, value))
+        else:
+            self.function.has_keys = True
+            self.drafts["store_computed"].append((self.function.id, site, base, key, value))
+
+    def define(self, object: int, key: Key, value: Value, role: str, span: Span) -> None:
+        if isinstance(key, str) and key is not INDEX:
+            self.drafts["define"].append((self.function.id, object, key, value, role))
+        elif role in ("get", "set"):
+            computed = self.number(span) if isinstance(key, str) else key
+            self.drafts["define_computed"].append((self.function.id, object, computed, value, role))
+        else:
+            self.store(object, key, value, span)
+
+    def copy_properties(self, object: int, source: Value, span: Span) -> None:
+        self.drafts["copy_properties"].append((self.function.id, self.new_site(span), object, source))
+
+    def call(self, site: int, callee: Value, kind: str, arguments: list[Value], receiver: Value = NOTHING) -> None:
+        self.drafts["call"].append((self.function.id, site, callee, kind))
+        drafts = self.drafts["argument"]
+        if receiver:
+            drafts.append((site, -1, receiver))
+        for index, argument in enumerate(arguments):
+            if argument:
+                drafts.append((site, index, argument))

@@ -1,0 +1,111 @@
+"""Turns the drafts of a walked file into its facts."""
+
+from array import array
+from collections import Counter
+from operator import itemgetter
+
+from jscfa.extractor.facts import MODULE, Diagnostic, FileFacts, Variable
+from jscfa.extractor.lowering.context import Context
+from jscfa.extractor.lowering.modules import return_exports
+from jscfa.extractor.lowering.places import Locator
+from jscfa.extractor.lowering.schema import OPERANDS
+from jscfa.extractor.lowering.specifiers import fold_imports
+from jscfa.extractor.lowering.values import Value, variable
+
+
+def finish(cx: Context) -> FileFacts:
+    sheet = cx.sheet
+    imports = fold_imports(cx)
+    _settle_drafts(cx)
+    named = _named_variables(cx)
+    return_exports(cx)
+    rows = sheet.rows
+    rows["cell"] = [(cell, sheet.owners[cell]) for cell in sorted(sheet.cells)]
+    rows["module"] = [(MODULE, cx.kind)]
+    _describe_functions(cx)
+
+    offsets = sheet.offsets + [offset for *_, offset in named] + [offset for offset, _ in cx.warnings]
+    lines, columns = Locator(cx.source).locate(offsets)
+    count = len(sheet.offsets)
+    places = [0] * (2 * count)
+    places[::2], places[1::2] = lines[:count], columns[:count]
+    variables = [
+        Variable(id, name, sheet.owners[id], line, column)
+        for (id, name, _), line, column in zip(named, lines[count:], columns[count:], strict=False)
+    ]
+    warnings = zip(lines[count + len(named) :], [message for _, message in cx.warnings], strict=True)
+    return FileFacts(
+        kind=cx.kind,
+        relations={name: found for name, found in rows.items() if found},
+        places=array("i", places),
+        owners=array("i", sheet.owners),
+        functions=sorted((function.id, name) for function, name in cx.functions),
+        variables=variables,
+        calls=cx.calls,
+        imports=imports,
+        diagnostics=[Diagnostic("warning", line, message) for line, message in sorted(set(warnings))],
+    )
+
+
+def _settle_drafts(cx: Context) -> None:
+    """Replaces the values in drafted rows by variables. Settling a value adds the rows that define it."""
+    drafts, rows, numbers = cx.drafts, cx.sheet.rows, cx.sheet.numbers
+    functions = {function.id: function for function, _ in cx.functions}
+
+    def needed(scope: int, value: Value) -> int:
+        if isinstance(value, int):
+            return value or functions[scope].empty_variable()
+        return (value.id if value.id >= 0 else value.settle()) or functions[scope].empty_variable()
+
+    for name in ("load", "call"):
+        rows[name] += [(scope, site, needed(scope, base), last) for scope, site, base, last in drafts[name]]
+    for name in ("argument", "spread_argument"):
+        rows[name] += [(site, index, id) for site, index, value in drafts[name] if (id := variable(value))]
+    for name in ("enumerate", "iterate", "unpack", "await", "write_global"):
+        rows[name] += [(scope, to, needed(scope, base)) for scope, to, base in drafts[name]]
+    for name in ("store", "define", "define_computed", "copy_properties"):
+        columns = OPERANDS[name]
+        for draft in drafts[name]:
+            row = list(draft)
+            for column in columns:
+                row[column] = needed(row[0], row[column])
+            rows[name].append(tuple(row))
+    for scope, site, base, key in drafts["load_computed"]:
+        base, key = needed(scope, base), needed(scope, key)
+        if key in numbers:
+            rows["load"].append((scope, site, base, "@element"))
+        else:
+            rows["load_computed"].append((scope, site, base, key))
+    for scope, site, base, key, value in drafts["store_computed"]:
+        base, key, value = needed(scope, base), needed(scope, key), needed(scope, value)
+        if key in numbers:
+            rows["store"].append((scope, site, base, "@anyindex", value))
+        else:
+            rows["store_computed"].append((scope, site, base, key, value))
+    thrown = [(scope, to, id) for scope, to, value in drafts["assign"] if (id := variable(value))]
+    rows["assign"] += dict.fromkeys(thrown)
+    rows["return_variable"] += [(scope, id) for scope, value in drafts["return_variable"] if (id := variable(value))]
+
+
+def _named_variables(cx: Context) -> list[tuple[int, str, int]]:
+    """Each variable that a write gives a source name, with that name and the offset of the write."""
+    named = []
+    for binding in cx.bindings:
+        seen = set()
+        for write in binding.writes:
+            id = variable(write)
+            if id and id not in seen:
+                seen.add(id)
+                named.append((id, binding.name, binding.span[0] if binding.is_shared else write.span[0]))
+    return named
+
+
+def _describe_functions(cx: Context) -> None:
+    rows, owners = cx.sheet.rows, cx.sheet.owners
+    sizes: Counter[int] = Counter()
+    for name in OPERANDS:
+        sizes.update(map(itemgetter(0), rows[name]))
+    for id in sorted((function.id for function, _ in cx.functions[1:]), reverse=True):
+        sizes[owners[id]] += sizes[id]
+    rows["function"] = [(function.id, function.kind, sizes[function.id]) for function, _ in cx.functions]
+    rows["throw_variable"] = [(function.id, function.thrown) for function, _ in cx.functions]

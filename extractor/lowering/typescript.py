@@ -1,0 +1,123 @@
+"""What TypeScript adds at run time: enums, namespaces and import aliases. Its types vanish."""
+
+from tree_sitter import Node
+
+from jscfa.extractor.lowering.bindings import Binding
+from jscfa.extractor.lowering.context import INDEX, Context, lowers
+from jscfa.extractor.lowering.hoisting import declared_names, hoist_function
+from jscfa.extractor.lowering.keys import property_key
+from jscfa.extractor.lowering.sheet import Span
+from jscfa.extractor.lowering.syntax import NAMESPACES, first_part, parts
+from jscfa.extractor.lowering.values import Value, is_string, string
+
+
+@lowers(
+    *("ambient_declaration", "interface_declaration", "type_alias_declaration", "function_signature"),
+    *("method_signature", "abstract_method_signature", "index_signature", "implements_clause"),
+    *("type_annotation", "type_arguments", "type_parameters"),
+)
+def _type(cx: Context, node: Node) -> None:
+    return None
+
+
+@lowers("as_expression", "satisfies_expression", "non_null_expression", "instantiation_expression")
+def _asserted(cx: Context, node: Node) -> Value:
+    return cx.lower(first_part(node))
+
+
+@lowers("type_assertion")
+def _cast(cx: Context, node: Node) -> Value:
+    return cx.lower(parts(node)[-1])
+
+
+@lowers("nested_identifier")
+def _qualified_name(cx: Context, node: Node) -> Value:
+    inner = parts(node)
+    return cx.load(cx.lower(inner[0]), cx.text(inner[-1]), node.byte_range)
+
+
+@lowers("import_alias")
+def _import_alias(cx: Context, node: Node) -> None:
+    inner = parts(node)
+    cx.write_name(cx.text(inner[0]), cx.lower(inner[-1]), inner[0].byte_range)
+
+
+def _merged_object(cx: Context, name: str, span: Span) -> Binding:
+    """The binding of an enum or namespace. It gets an object unless an earlier declaration gave it a value."""
+    binding = cx.declare(name, span)
+    if not binding.writes:
+        cx.write(binding, cx.new_object("Object", span), span)
+    return binding
+
+
+@lowers("enum_declaration")
+def _enum(cx: Context, node: Node) -> None:
+    name, body = node.child_by_field_name("name"), node.child_by_field_name("body")
+    if name is None or body is None:
+        return
+    enum = cx.read(_merged_object(cx, cx.text(name), node.byte_range), name.byte_range)
+    outer = cx.open_scope()
+    for member in parts(body):
+        span = member.byte_range
+        key = property_key(cx, member.child_by_field_name("name") or member)
+        initialiser = member.child_by_field_name("value")
+        value = cx.lower(initialiser) if initialiser else cx.number(span)
+        cx.store(enum, key, value, span)
+        if isinstance(key, str):
+            binding = cx.declare(key, span)
+            cx.write(binding, value, span)
+            binding.fixed = value
+            if not is_string(value):
+                cx.store(enum, INDEX, string(cx.function, key, span), span)
+    cx.close_scope(outer)
+
+
+@lowers(*NAMESPACES)
+def _namespace(cx: Context, node: Node) -> None:
+    name, body = node.child_by_field_name("name"), node.child_by_field_name("body")
+    if name is None or body is None or name.type == "string":
+        return
+    span, enclosing = node.byte_range, cx.enclosing_namespace
+    first, *inner = [part.strip() for part in cx.text(name).split(".")]
+    namespace = _merged_object(cx, first, span)
+    scopes = []
+    for part in inner:
+        scopes.append(cx.open_scope())
+        _reveal_members(cx, namespace)
+        _export_member(cx, namespace, part, span)
+        namespace = _merged_object(cx, part, span)
+    scopes.append(cx.open_scope())
+    _reveal_members(cx, namespace)
+    scopes.append(cx.open_scope())
+    statements = body.named_children
+    for statement in statements:
+        if statement.type == "export_statement" and (declaration := statement.child_by_field_name("declaration")):
+            for exported in declared_names(declaration):
+                _export_member(cx, namespace, cx.text(exported), exported.byte_range)
+    cx.enclosing_namespace = namespace
+    hoist_function(cx, body, statements)
+    for statement in statements:
+        cx.lower(statement)
+    cx.enclosing_namespace = enclosing
+    for scope in reversed(scopes):
+        cx.close_scope(scope)
+
+
+def _reveal_members(cx: Context, namespace: Binding) -> None:
+    """Brings what earlier blocks of a merged namespace export into scope."""
+    for (owner, name), member in cx.namespace_members.items():
+        if owner is namespace:
+            cx.scope.append((name, cx.names.get(name)))
+            cx.names[name] = member
+            member.scope = cx.scope
+
+
+def _export_member(cx: Context, namespace: Binding, name: str, span: Span) -> None:
+    member = cx.namespace_members.get((namespace, name))
+    if member is None:
+        member = cx.namespace_members[namespace, name] = cx.declare(name, span)
+        member.namespace = namespace
+    elif member.scope is not cx.scope:
+        cx.scope.append((name, cx.names.get(name)))
+        cx.names[name] = member
+        member.scope = cx.scope

@@ -1,0 +1,214 @@
+"""What an expression evaluates to.
+
+A value is a variable's id, NOTHING, or a `Pending` value, which becomes a variable only if an instruction uses it.
+Pending values are settled after the whole file was walked, when every write of every binding is known.
+"""
+
+from collections.abc import Iterable
+
+from jscfa.extractor.lowering.sheet import Function, Span
+
+NOTHING = 0
+"""The value of what is not tracked: booleans, null and undefined. No variable has this id."""
+MAX_STRING_LENGTH = 200
+UNSETTLED = -1
+
+
+class Pending:
+    __slots__ = ("id",)
+    id: int
+
+    def settle(self) -> int:
+        """Emits what defines the value, then sets and returns `id`."""
+        raise NotImplementedError
+
+
+Value = int | Pending
+
+
+def variable(value: Value) -> int:
+    if isinstance(value, int):
+        return value
+    return value.id if value.id >= 0 else value.settle()
+
+
+class Leaf(Pending):
+    """A value that one row without operands defines."""
+
+    __slots__ = ("detail", "function", "relation", "span")
+
+    def __init__(self, function: Function, relation: str, detail: str, span: Span) -> None:
+        self.id = UNSETTLED
+        self.function = function
+        self.relation = relation
+        self.detail = detail
+        self.span = span
+
+    def settle(self) -> int:
+        sheet, scope = self.function.sheet, self.function.id
+        self.id = id = sheet.new_id(self.span, scope)
+        sheet.rows[self.relation].append((scope, id, self.detail))
+        if is_number(self):
+            sheet.numbers.add(id)
+        elif is_string(self):
+            sheet.strings.add(id)
+        return id
+
+
+def leaf(function: Function, relation: str, detail: str, span: Span) -> Leaf:
+    """The function's one string literal, primitive or global of this kind."""
+    found = function.leaves.get((relation, detail))
+    if found is None:
+        found = function.leaves[relation, detail] = Leaf(function, relation, detail, span)
+    return found
+
+
+def string(function: Function, text: str, span: Span) -> Leaf:
+    if len(text) > MAX_STRING_LENGTH:
+        return leaf(function, "primitive", "string", span)
+    return leaf(function, "string_literal", text, span)
+
+
+class Implicit(Pending):
+    """What a call provides unasked: `this`, `arguments`, or the running function."""
+
+    __slots__ = ("function", "prefix", "relation", "span")
+
+    def __init__(self, function: Function, relation: str, prefix: tuple[int, ...], span: Span) -> None:
+        self.id = UNSETTLED
+        self.function = function
+        self.relation = relation
+        self.prefix = prefix
+        self.span = span
+
+    def settle(self) -> int:
+        sheet, scope = self.function.sheet, self.function.id
+        self.id = sheet.new_id(self.span, scope)
+        sheet.rows[self.relation].append((scope, *self.prefix, self.id))
+        return self.id
+
+
+class Merge(Pending):
+    """The union of other values. It gets a variable of its own only if they differ."""
+
+    __slots__ = ("function", "is_settling", "span")
+    function: Function
+    is_settling: bool
+    span: Span
+
+    def sources(self) -> Iterable[Value]:
+        raise NotImplementedError
+
+    def is_loop_phi(self) -> bool:
+        return False
+
+    def settle(self) -> int:
+        function = self.function
+        sheet = function.sheet
+        if self.is_settling:  # It depends on itself, which only a variable can express.
+            self.id = sheet.new_id(self.span, function.id)
+            return self.id
+        self.is_settling = True
+        found = {variable(source) for source in self.sources()}
+        found -= {NOTHING, self.id}
+        is_loop_phi = self.is_loop_phi()
+        if self.id < 0:
+            # Regions must see where a value crosses into the next iteration, even if it is the only one.
+            is_barrier = is_loop_phi and function.has_keys and not (found <= sheet.numbers or found <= sheet.strings)
+            if len(found) < 2 and not is_barrier:
+                self.id = found.pop() if found else NOTHING
+                return self.id
+            if is_loop_phi:
+                self.id = sheet.new_id(self.span, function.id)
+            else:
+                key = frozenset(found)
+                if key in function.phis:
+                    self.id = function.phis[key]
+                    return self.id
+                self.id = function.phis[key] = sheet.new_id(self.span, function.id)
+        if is_loop_phi:
+            sheet.loop_phis.add(self.id)
+        if found and found <= sheet.numbers:
+            sheet.numbers.add(self.id)
+        elif not found.isdisjoint(sheet.strings):
+            sheet.strings.add(self.id)
+        sheet.rows["assign"] += [(function.id, self.id, source) for source in sorted(found)]
+        return self.id
+
+
+class Either(Merge):
+    """One of several values."""
+
+    __slots__ = ("options",)
+
+    def __init__(self, function: Function, options: list[Value], span: Span) -> None:
+        self.id = UNSETTLED
+        self.is_settling = False
+        self.function = function
+        self.options = options
+        self.span = span
+
+    def sources(self) -> Iterable[Value]:
+        # A chain such as `a || b || c` is one phi.
+        stack = self.options[::-1]
+        seen = set()
+        while stack:
+            option = stack.pop()
+            if not isinstance(option, Either) or option.id >= 0:
+                yield option
+            elif option not in seen:
+                seen.add(option)
+                stack += option.options[::-1]
+
+
+class Sum(Pending):
+    """`left + right`."""
+
+    __slots__ = ("function", "is_settling", "is_string", "left", "right", "span")
+
+    def __init__(self, function: Function, left: Value, right: Value, is_string: bool, span: Span) -> None:
+        self.id = UNSETTLED
+        self.is_settling = False
+        self.function = function
+        self.left = left
+        self.right = right
+        self.is_string = is_string
+        self.span = span
+
+    def settle(self) -> int:
+        function = self.function
+        sheet = function.sheet
+        if self.is_settling:
+            self.id = sheet.new_id(self.span, function.id)
+            return self.id
+        self.is_settling = True
+        left, right = variable(self.left), variable(self.right)
+        is_string = self.is_string or left in sheet.strings or right in sheet.strings
+        is_number = not is_string and (left in sheet.numbers or right in sheet.numbers)
+        if is_number or not (left and right):
+            type = "number" if is_number else "string"
+            if self.id < 0:
+                self.id = variable(leaf(function, "primitive", type, self.span))
+            else:
+                sheet.rows["primitive"].append((function.id, self.id, type))
+            return self.id
+        if self.id < 0:
+            self.id = sheet.new_id(self.span, function.id)
+        if is_string:
+            sheet.strings.add(self.id)
+        sheet.rows["concat"].append((function.id, self.id, left, right))
+        return self.id
+
+
+def literal_text(value: Value) -> str | None:
+    return value.detail if isinstance(value, Leaf) and value.relation == "string_literal" else None
+
+
+def is_number(value: Value) -> bool:
+    return isinstance(value, Leaf) and value.relation == "primitive" and value.detail == "number"
+
+
+def is_string(value: Value) -> bool:
+    if isinstance(value, Leaf):
+        return value.relation == "string_literal" or (value.relation == "primitive" and value.detail == "string")
+    return isinstance(value, Sum) and value.is_string
