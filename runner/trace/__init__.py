@@ -1,0 +1,1 @@
+"""Records real runs under Node, and holds call graphs and context policies against them."""
