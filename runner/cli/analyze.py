@@ -110,9 +110,7 @@ def _summary(database: "Database", seconds: float) -> list[str]:
         f"  {metrics['unresolved_call_sites']:,.0f} of {counted(metrics['reachable_call_sites'], 'reachable call')} "
         "unresolved",
     ]
-    if options.all_functions:
-        lines.append("With --all-functions, a function counts as reachable even if nothing calls it.")
-    elif any(map(os.path.isdir, options.paths)):
+    if any(map(os.path.isdir, options.paths)):
         lines.append(
             "Reachable means: from loading any source file of the folder, or calling what its package exports."
         )

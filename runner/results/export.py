@@ -61,8 +61,7 @@ def _write_parquet(database: Database, sql: str, path: Path) -> None:
     from pyarrow import parquet
 
     with sql_errors():
-        batches = database.execute(sql).to_arrow_reader()
-        assert batches is not None
+        batches = database.connection.sql(sql).to_arrow_reader()
         metadata = {"jscfa_partial": database.partial_warning} if database.partial_warning else {}
         with parquet.ParquetWriter(path, batches.schema.with_metadata(metadata)) as writer:
             for batch in batches:

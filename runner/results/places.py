@@ -43,16 +43,19 @@ class Places:
 
 def excerpt(source: str, line: int, col: int, end_line: int, end_col: int) -> str:
     """The start of a span's text, on one line."""
-    lines = _utf16_lines(source)
+    lines, unit_bytes = _encoded_lines(source)
     if not 0 < line <= len(lines):
         return ""
-    start = 2 * (col - 1)
-    end = 2 * (end_col - 1) if end_line == line else len(lines[line - 1])
-    limit = start + 2 * _EXCERPT_LENGTH
-    text = lines[line - 1][start : min(end, limit)].decode("utf-16-le", errors="ignore")
+    start = unit_bytes * (col - 1)
+    end = unit_bytes * (end_col - 1) if end_line == line else len(lines[line - 1])
+    limit = start + unit_bytes * _EXCERPT_LENGTH
+    text = lines[line - 1][start : min(end, limit)].decode("ascii" if unit_bytes == 1 else "utf-16-le", "ignore")
     return text + "…" if end_line != line or end > limit else text
 
 
 @lru_cache(maxsize=1)
-def _utf16_lines(source: str) -> list[bytes]:
-    return [line.encode("utf-16-le", errors="replace") for line in _LINE_BREAK.split(source)]
+def _encoded_lines(source: str) -> tuple[list[bytes], int]:
+    """The lines in an encoding where every column has the same size, and that size."""
+    if source.isascii():
+        return source.encode().splitlines(), 1
+    return [line.encode("utf-16-le", errors="replace") for line in _LINE_BREAK.split(source)], 2

@@ -8,7 +8,7 @@ from pyroaring import AbstractBitMap, BitMap
 from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
-from jscfa.results.places import Places
+from jscfa.results.places import Places, excerpt
 
 Description = tuple[int, str, str]
 """Origin, kind and text."""
@@ -27,6 +27,7 @@ class ValueTables:
         self._descriptions = sorted(set(described.values()))
         numbers = {description: number for number, description in enumerate(self._descriptions)}
         self._value_ids = {value: numbers[description] for value, description in described.items()}
+        self._labels = [self._label(*description) for description in self._descriptions]
         self._described = BitMap(described)
 
         self._sets: list[bytes] = []
@@ -39,8 +40,8 @@ class ValueTables:
 
     def values(self) -> list[Row]:
         return [
-            (id, unescape(text), kind, *self._places.file_and_line(origin))
-            for id, (origin, kind, text) in enumerate(self._descriptions)
+            (id, self._labels[id], kind, *self._places.file_and_line(origin))
+            for id, (origin, kind, _) in enumerate(self._descriptions)
         ]
 
     def set_members(self) -> "tuple[array[int], array[int]]":
@@ -60,14 +61,26 @@ class ValueTables:
         }
         rows = []
         for site, target, event, handler in sorted(found):
-            origin, _, text = self._descriptions[target]
+            origin = self._descriptions[target][0]
             where = *places.file_and_line(site), places.col[site]
-            what = unescape(text), *places.file_and_line(origin), unescape(event)
+            what = self._labels[target], *places.file_and_line(origin), unescape(event)
             rows.append((*where, *what, places.function_names[handler], handler, *places.file_and_line(handler)))
         return rows
 
     def metrics(self) -> dict[str, float]:
         return {"points_to_size": sum(len(self._sets[row[-1]]) for row in self.variables) // array("i").itemsize}
+
+    def _label(self, origin: int, kind: str, text: str) -> str:
+        """The rules know no names and no source, so where they give no text it is found here."""
+        places = self._places
+        if text:
+            return unescape(text)
+        if origin < 0:
+            return "<unknown>" if kind == "unknown" else f"<any {kind}>"
+        name = places.function_names.get(origin)
+        if name is None:
+            return excerpt(places.file[origin].text, *places.span(origin)) or f"<{kind}>"
+        return {"function": name, "prototype": f"{name}.prototype"}.get(kind, f"<{kind} of {name}>")
 
     @staticmethod
     def _named_variables(program: Program, held: dict[int, AbstractBitMap]) -> dict[Row, list[int]]:

@@ -94,7 +94,7 @@ def test_flags_reach_the_extractor_and_the_rules(run_jscfa):
     Path("node_modules/dep").mkdir(parents=True)
     Path("node_modules/dep/index.js").write_text("exports.go = () => {};\n")
     Path("other.js").write_text("")
-    Path("a.js").write_text("require('dep').go(); require('./other');\nfunction idle() {}\n")
+    Path("a.js").write_text("require('dep').go(); require('./other');\nfunction idle() { idle(); }\n")
 
     def column(sql, *flags):
         assert run_jscfa("analyze", "a.js", *flags).status == 0
@@ -102,7 +102,8 @@ def test_flags_reach_the_extractor_and_the_rules(run_jscfa):
 
     assert column("SELECT path FROM files") == ["a.js", "node_modules/dep/index.js", "other.js"]
     assert column("SELECT path FROM files", "--no-deps", "--exclude", "other.js") == ["a.js"]
-    assert column("SELECT reachable FROM functions WHERE name = 'idle'", "--all-functions") == ["true"]
+    from_idle = "SELECT callee FROM calls WHERE caller = 'idle'"
+    assert (column(from_idle), column(from_idle, "--all-functions")) == ([], ["idle"])
     extracted = "SELECT value::INTEGER FROM metrics WHERE name = 'extracted_files'"
     assert (column(extracted), column(extracted, "--no-cache")) == (["0"], ["3"])
 

@@ -23,7 +23,7 @@ shown([var, text], text) :- made(var, text).
 """
 ODD = ' "é], \\t'
 FACTS = {"made": [(1, ODD), (2, "")], "assign": [(3, 1), (3, 2)]}
-ENDLESS = ".decl count(n: number)\n.output count\ncount(0).\ncount(n + 1) :- count(n).\n"
+ENDLESS = ".decl step(n: number)\n.output step\nstep(0).\nstep(n + 1) :- step(n).\n"
 
 
 def prepared(engine, rules):

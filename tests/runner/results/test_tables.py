@@ -109,6 +109,22 @@ def test_a_value_that_a_stopped_solver_had_not_described_is_left_out():
     assert tables.metrics["points_to_size"] == 1
 
 
+@pytest.mark.parametrize(
+    ("kind", "origin", "label"),
+    [
+        ("function", GREET, "exports.greet"),
+        ("prototype", handmade.RUN, "run.prototype"),
+        ("instance", handmade.RUN, "<instance of run>"),
+        ("object", handmade.MYSTERY, "mystery()"),
+        ("number", -1, "<any number>"),
+        ("unknown", -1, "<unknown>"),
+    ],
+)
+def test_a_value_without_text_is_named_after_its_origin(kind, origin, label):
+    tables = tabulate(handmade.program(), handmade.Solution({"value_description": [(7, kind, origin, "")]}))
+    assert tables.columns["internal.value_descriptions"][1] == (label,)
+
+
 def test_excerpts_count_utf16_units_and_stay_on_one_line():
     assert excerpt("'😀'; a.b;", 1, 7, 1, 10) == "a.b"
     assert excerpt("x\r\nf(1,\n2)", 2, 1, 3, 3) == "f(1,…"
