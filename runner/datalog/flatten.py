@@ -17,7 +17,7 @@ _OPPOSITES = {"=": "!=", "!=": "=", "<": ">=", ">=": "<", ">": "<=", "<=": ">"}
 def flatten(expansion: Expansion) -> tuple[list[Rule], Constants]:
     constants: Constants = {}
     rules = [
-        _Flattener(expansion, scope, head.where, constants).rule(head, body)
+        _Flattener(expansion, scope, head.where, constants).rule(head, clause.heads, body)
         for clause, scope in expansion.clauses
         for head in clause.heads
         for body in clause.body
@@ -35,13 +35,17 @@ class _Flattener:
         self._names: dict[str, str] = {}
         self._aggregates: list[tuple[Literal, s.Aggregate]] = []
 
-    def rule(self, head: s.Atom, literals: list[s.Literal]) -> Rule:
+    def rule(self, head: s.Atom, heads: list[s.Atom], literals: list[s.Literal]) -> Rule:
         body: list[Literal] = []
         for literal in literals:
             body.append(self._literal(literal, body))
         rule = Rule(self._literal(head, body), body, self._where)
         self._fill_aggregates()
-        Types(rule, self._expansion.schema, self._casts)
+        # The type of a record may follow only from another head of the clause.
+        hints = list(body)
+        for other in heads:
+            hints.append(self._literal(other, hints))
+        Types(Rule(rule.head, hints, self._where), self._expansion.schema, self._casts)
         self._simplify(body, rule.head, [])
         check_grounded(body, rule.head.operands, [], self._where)
         return rule

@@ -46,7 +46,11 @@ class Layout:
         forced_types = {self._root(name, -1) for name in forced}
         # A bitmap of one value costs more than it saves. That is the usual lot of records, and of the places between
         # which sets are copied.
-        places = {self._root(rule.head.name, 0) for rule in rules if self._copies_other_type(rule)}
+        places = {
+            self._root(rule.head.name, 0)
+            for rule in rules
+            if kinds.get(rule.head.name) == "adt" and self._copies_other_type(rule)
+        }
         able = {
             name
             for name, kind in kinds.items()
