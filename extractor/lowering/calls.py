@@ -8,7 +8,6 @@ from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
 from jscfa.extractor.lowering.keys import MEMBERS, member_key
 from jscfa.extractor.lowering.naming import lower_named
-from jscfa.extractor.lowering.schema import KEYED_METHODS
 from jscfa.extractor.lowering.syntax import parts, unwrap
 from jscfa.extractor.lowering.values import NOTHING, Value, leaf
 
@@ -84,9 +83,7 @@ def _call(cx: Context, node: Node) -> Value:
         elif isinstance(key, str) and key is not INDEX:
             name = key
             cx.sheet.rows["method_call"].append((site, key))
-            if key in KEYED_METHODS:
-                cx.function.has_keys = True
-            elif key == "resolve" and base_node and cx.source[slice(*base_node.byte_range)] == b"require":
+            if key == "resolve" and base_node and cx.source[slice(*base_node.byte_range)] == b"require":
                 name = "require.resolve"
     elif kind == "identifier":
         name = cx.text(callee_node)

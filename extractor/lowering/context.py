@@ -275,7 +275,6 @@ class Context:
             if key == "length":
                 self.sheet.numbers.add(site)
         else:
-            self.function.has_keys = True
             self.drafts["load_computed"].append((self.function.id, site, base, key))
         return site
 
@@ -284,7 +283,6 @@ class Context:
         if isinstance(key, str):
             self.drafts["store"].append((self.function.id, site, base, "@anyindex" if key is INDEX else key, value))
         else:
-            self.function.has_keys = True
             self.drafts["store_computed"].append((self.function.id, site, base, key, value))
 
     def define(self, object: int, key: Key, value: Value, role: str, span: Span) -> None:

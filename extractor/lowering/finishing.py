@@ -8,6 +8,7 @@ from jscfa.extractor.facts import MODULE, Diagnostic, FileFacts, Variable
 from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.modules import return_exports
 from jscfa.extractor.lowering.places import Locator
+from jscfa.extractor.lowering.regions import carve_regions
 from jscfa.extractor.lowering.schema import OPERANDS
 from jscfa.extractor.lowering.specifiers import fold_imports
 from jscfa.extractor.lowering.values import Value, variable
@@ -23,6 +24,7 @@ def finish(cx: Context) -> FileFacts:
     rows["cell"] = [(cell, sheet.owners[cell]) for cell in sorted(sheet.cells)]
     rows["module"] = [(MODULE, cx.kind)]
     _describe_functions(cx)
+    carve_regions(sheet)
 
     offsets = sheet.offsets + [offset for *_, offset in named] + [offset for offset, _ in cx.warnings]
     lines, columns = Locator(cx.source).locate(offsets)

@@ -26,6 +26,3 @@ OPERANDS: dict[str, tuple[int, ...]] = {
     "call": (2,),
 }
 """The instructions, whose first column is their scope, with the columns that hold the variables they read."""
-
-KEYED_METHODS = frozenset({"defineProperty", "__defineGetter__", "__defineSetter__", "set"})
-"""Methods that write a property whose key is an argument. `set` counts only on `Reflect`."""

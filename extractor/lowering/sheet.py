@@ -48,7 +48,6 @@ class Function:
         "empty",
         "generator",
         "handler",
-        "has_keys",
         "id",
         "kind",
         "leaves",
@@ -72,11 +71,9 @@ class Function:
         self.generator = 0
         self.empty = 0
         self.returns: list[Value] = []
-        self.has_keys = False
-        """Whether it uses a computed key, and so may have regions."""
         self.leaves: dict[tuple[str, str], Leaf] = {}
         self.outer_reads: dict[object, Value] = {}
-        self.phis: dict[frozenset[int], int] = {}
+        self.phis: dict[frozenset[Value], int] = {}
         self.predecessors: list[list[int]] = [[]]
         self.block = 0
         self.loop = 0

@@ -109,23 +109,21 @@ class Merge(Pending):
             self.id = sheet.new_id(self.span, function.id)
             return self.id
         self.is_settling = True
-        found = {variable(source) for source in self.sources()}
-        found -= {NOTHING, self.id}
+        sources = list(self.sources())
+        found = {variable(source) for source in sources} - {NOTHING}
+        found.discard(self.id)
         is_loop_phi = self.is_loop_phi()
         if self.id < 0:
             # Regions must see where a value crosses into the next iteration, even if it is the only one.
-            is_barrier = is_loop_phi and function.has_keys and not (found <= sheet.numbers or found <= sheet.strings)
-            if len(found) < 2 and not is_barrier:
+            if len(found) < 2 and (not is_loop_phi or found <= sheet.numbers):
                 self.id = found.pop() if found else NOTHING
                 return self.id
-            if is_loop_phi:
-                self.id = sheet.new_id(self.span, function.id)
-            else:
-                key = frozenset(found)
-                if key in function.phis:
-                    self.id = function.phis[key]
-                    return self.id
-                self.id = function.phis[key] = sheet.new_id(self.span, function.id)
+            # Equal writes give equal values. Equal variables do not: think of `c ? a : b` and `c ? b : a`.
+            key = frozenset([self] if is_loop_phi or isinstance(self, Either) else sources)
+            if key in function.phis:
+                self.id = function.phis[key]
+                return self.id
+            self.id = function.phis[key] = sheet.new_id(self.span, function.id)
         if is_loop_phi:
             sheet.loop_phis.add(self.id)
         if found and found <= sheet.numbers:
