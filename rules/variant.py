@@ -1,39 +1,133 @@
-"""Assembles one self-contained Soufflé program from the core and a policy."""
+"""Assembles one self-contained Soufflé program from the core, a policy and a user's own files."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
-from jscfa.rules.errors import PolicyError
+from jscfa.rules import declarations
+from jscfa.rules.declarations import Output
+from jscfa.rules.errors import RulesError
+from jscfa.rules.instantiation import Instantiation
+from jscfa.rules.policy_names import FAMILIES, parse_policy
+from jscfa.rules.sources import Part, shipped, user_parts
 
-FOLDER = Path(__file__).parent
 CORE = (
     "domain", "variables", "objects", "properties", "enumeration", "strings", "computed", "regions", "calls",
     "forwarding", "natives", "outside", "protocols", "modules", "answers",
 )  # fmt: skip
+_BUILDING_BLOCKS = {family.component: family.files for family in FAMILIES} | {
+    "ByValues": ("by_values",),
+    "Both": ("both",),
+}
+"""The components that a user's policy may build on, and their files."""
 
 
 @dataclass(frozen=True)
 class Variant:
     name: str
-    text: str
+    parts: tuple[Part, ...]
+    tables: tuple[Output, ...] = ()
+    """What the user's files put out beyond the usual answers."""
+
+    @property
+    def text(self) -> str:
+        """The program for an engine, whose errors and profiles then name each part's own file and line."""
+        return "".join(f'#line {part.line} "{_quotable(part.name)}"\n{part.text}\n' for part in self.parts)
+
+    @property
+    def listing(self) -> str:
+        """The program for a person to edit, or to run on Soufflé."""
+        heading = (
+            f"// The jscfa analysis under the policy {self.name}, which is chosen at the end of this file.\n"
+            "// Run it with `jscfa analyze --rules FILE`, or with `souffle -F DIR FILE` after `jscfa facts -o DIR`.\n"
+        )
+        return heading + "".join(f"\n// {f' {part.name} '.center(117, '=')}\n\n{part.text}" for part in self.parts)
 
 
-def assemble(policy: str = "default", *, correlation: bool = True, all_functions: bool = False) -> Variant:
-    depth = 0
-    if policy == "default":
-        file, component = "default", "Default"
-    elif policy == "0-cfa":
-        file, component = "insensitive", "Insensitive"
-    elif match := re.fullmatch(r"(\d+)-cfa", policy):
-        file, component, depth = "call_sites", "CallSites", int(match[1])
+def assemble(
+    policy: str | Path = "default",
+    *,
+    correlation: bool = True,
+    all_functions: bool = False,
+    choices: Sequence[str] = (),
+    additions: Sequence[Path] = (),
+) -> Variant:
+    """`policy` is a name, or a user's file with a component. `additions` are a user's files of more rules.
+
+    `choices` are the policies of selected functions, in the order in which the relation `selected` numbers them.
+    """
+    instantiation = Instantiation()
+    entered: set[Path] = set()
+    own_policy: list[Part] = []
+    if isinstance(policy, Path):
+        own_policy = user_parts(policy, entered)
+        base = _own_component(policy, own_policy, instantiation)
     else:
-        raise PolicyError(f"unknown policy {policy!r}")
-    names = ["facts", *(f"core/{name}" for name in CORE), "outputs", "policies/policy", f"policies/{file}"]
-    parts = [(FOLDER / f"{name}.dl").read_text(encoding="utf-8") for name in names]
-    parts.append(f".init policy = {component}\npolicy.depth({depth}).\npolicy.heap_depth(0).\n")
-    if not correlation:
-        parts.append('option("no-correlation").\n')
-    if all_functions:
-        parts.append('option("all-functions").\n')
-    return Variant(policy, "\n".join(parts))
+        base = instantiation.named(parse_policy(policy))
+    chosen = instantiation.selective(base, [parse_policy(choice) for choice in choices])
+    added = [part for path in additions for part in user_parts(path, entered)]
+    _refuse_inputs([*own_policy, *added])
+    names = ["facts", *(f"core/{name}" for name in CORE), "outputs", *(f"policies/{n}" for n in instantiation.files)]
+    choice = Part("the chosen policy", instantiation.text(chosen) + _switches(correlation, all_functions))
+    parts = (*map(shipped, names), *own_policy, choice, *added)
+    return Variant(str(policy), parts, _tables([*own_policy, *added], parts))
+
+
+def edited(
+    path: Path, *, correlation: bool = True, all_functions: bool = False, additions: Sequence[Path] = ()
+) -> Variant:
+    """A user's whole program, which usually began as a `listing`."""
+    entered: set[Path] = set()
+    own = user_parts(path, entered)
+    put_out = dict(declarations.directives(own, "output"))
+    if missing := [answer for answer in _answers() if answer not in put_out]:
+        raise RulesError(
+            f"{path}: lacks `.output {', '.join(missing)}`; start from `jscfa rules generate`, "
+            "or add rules to the usual ones with --with"
+        )
+    added = [part for addition in additions for part in user_parts(addition, entered)]
+    _refuse_inputs(added)
+    parts = (*own, Part("the flags", _switches(correlation, all_functions)), *added)
+    return Variant(str(path), parts, _tables(parts, parts))
+
+
+def _own_component(path: Path, parts: list[Part], instantiation: Instantiation) -> str:
+    """The last policy in the file. Shipped components that the file names come with it."""
+    declared = declarations.components(parts)
+    words = {word for part in parts for word in re.findall(r"\w+", part.code())}
+    for name, files in _BUILDING_BLOCKS.items():
+        if name in words and all(component.name != name for component in declared):
+            instantiation.need(*files)
+    policies, last = {"Policy", *_BUILDING_BLOCKS}, None
+    for component in declared:
+        if policies.intersection(component.bases):
+            policies.add(component.name)
+            last = last if component.generic else component.name
+    if last is None:
+        raise RulesError(f"{path}: has no policy; declare one as `.comp Name : Policy {{ ... }}`")
+    return last
+
+
+def _switches(correlation: bool, all_functions: bool) -> str:
+    switches = {"no-correlation": not correlation, "all-functions": all_functions}
+    return "".join(f'option("{name}").\n' for name, is_on in switches.items() if is_on)
+
+
+def _refuse_inputs(parts: Sequence[Part]) -> None:
+    for relation, where in declarations.directives(parts, "input"):
+        raise RulesError(f"{where}: nothing would fill the input {relation}; write its rows as facts in the file")
+
+
+def _answers() -> list[str]:
+    return [relation for relation, _ in declarations.directives([shipped("outputs")], "output")]
+
+
+def _tables(own: Sequence[Part], whole: Sequence[Part]) -> tuple[Output, ...]:
+    answers = _answers() if own else []
+    wanted = {relation: where for relation, where in declarations.directives(own, "output") if relation not in answers}
+    return declarations.outputs(wanted, whole)
+
+
+def _quotable(name: str) -> str:
+    return re.sub(r'["\x00-\x1f\ud800-\udfff]', "?", name.replace("\\", "/"))
