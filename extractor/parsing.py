@@ -6,7 +6,7 @@ from functools import cache
 from typing import NamedTuple
 
 import tree_sitter
-from tree_sitter import Node, Tree
+from tree_sitter import Tree
 
 from jscfa.extractor.facts import Diagnostic
 from jscfa.extractor.file_types import Language
@@ -17,28 +17,45 @@ MAX_REPORTED_ERRORS = 10
 _MAX_REPAIR_ROUNDS = 8
 _FLOW_PRAGMA = re.compile(rb"@flow\b")
 _PRAGMA_BYTES = 2048
+_SOUND = ("_statement", "_declaration", "comment")
 
 
-class _Attempt(NamedTuple):
-    copy: bytes
+class Parsed(NamedTuple):
     tree: Tree
+    """It may come from a repaired copy: its byte offsets hold for the source, but not its text or its lines."""
+    errors: list[Diagnostic]
 
 
-def parse(source: bytes, language: Language) -> Tree:
-    """The tree may come from a repaired copy, so its places hold for `source` but its text does not."""
+def parse(source: bytes, language: Language) -> Parsed:
     # `f<T>(x)` is valid JavaScript too. As for Babel, the pragma makes it a call.
     is_flow = language == "javascript" and _FLOW_PRAGMA.search(source, 0, _PRAGMA_BYTES) is not None
-    best = _attempt(_without_flow(source) if is_flow else source, language)
-    if best.tree.root_node.has_error:
-        for copy, grammar in _alternatives(source, language):
-            other = _attempt(copy, grammar)
-            if _damage(other.tree) < _damage(best.tree):
-                best = other
-            if not best.tree.root_node.has_error:
-                break
-    if best.copy is not source:
-        _restore_lines(best, source)
-    return best.tree
+    copy = _without_flow(source) if is_flow else source
+    tree = _attempt(copy, language)
+    if not tree.root_node.has_error:
+        return Parsed(tree, [])
+    attempts = [(tree, copy, language)]
+    for copy, grammar in _alternatives(source, language):
+        tree = _attempt(copy, grammar)
+        if not tree.root_node.has_error:
+            return Parsed(tree, [])
+        attempts.append((tree, copy, grammar))
+    tree, starts = _confine_errors(*min(attempts, key=lambda attempt: _size(_broken_spans(attempt[0]))))
+    lines = dict.fromkeys(source.count(b"\n", 0, start) + 1 for start in starts[:MAX_REPORTED_ERRORS])
+    message = "syntax error: the broken part is not analysed"
+    return Parsed(tree, [Diagnostic("warning", line, message) for line in lines])
+
+
+def _confine_errors(tree: Tree, copy: bytes, language: Language) -> tuple[Tree, list[int]]:
+    """Leaves out the blocks that hold errors if the damage has spread past them. Also gives the errors' offsets."""
+    from jscfa.extractor.repairs.isolation import broken_blocks, without
+
+    damage = _broken_spans(tree)
+    blocks = broken_blocks(copy, lambda text: not _attempt(text, language).root_node.has_error)
+    inside = [[first for first, last in damage if start <= first <= last < end] for start, end in blocks]
+    if sum(map(len, inside)) == len(damage) or _size(blocks) > max(_size(damage), len(copy) // 2):
+        return tree, [error[0][0] for error in _errors(tree)]
+    starts = [min(offsets, default=start) for offsets, (start, _) in zip(inside, blocks, strict=True)]
+    return _attempt(without(copy, blocks), language), starts
 
 
 def _alternatives(source: bytes, language: Language) -> Iterator[tuple[bytes, Language]]:
@@ -59,7 +76,7 @@ def _without_flow(source: bytes) -> bytes:
     return apply(source, flow_types(source))
 
 
-def _attempt(copy: bytes, language: Language) -> _Attempt:
+def _attempt(copy: bytes, language: Language) -> Tree:
     parser = tree_sitter.Parser(_grammar(language))
     tree = parser.parse(copy)
     # One repair can uncover the next, as in `!a!.f<T>()`.
@@ -69,53 +86,29 @@ def _attempt(copy: bytes, language: Language) -> _Attempt:
             break
         copy = apply(copy, edits)
         tree = parser.parse(copy)
-    return _Attempt(copy, tree)
+    return tree
 
 
-def _damage(tree: Tree) -> int:
-    """The bytes that are lost to errors. Statements that survive inside an error are not."""
-    return sum(
-        1 + node.end_byte - node.start_byte - sum(_intact_bytes(child) for child in node.named_children)
-        for node in _error_nodes(tree)
-    )
-
-
-def _intact_bytes(node: Node) -> int:
-    intact = node.type.endswith(("_statement", "_declaration")) and not node.has_error
-    return node.end_byte - node.start_byte if intact else 0
-
-
-def _restore_lines(attempt: _Attempt, source: bytes) -> None:
-    """Tells the tree of each line break that a repair turned into a space."""
-    if attempt.copy.count(b"\n") == source.count(b"\n"):
-        return
-    line_start = 0
-    for row, match in enumerate(re.finditer(b"\n", source)):
-        start, end = match.span()
-        if attempt.copy[start:end] != b"\n":
-            column = start - line_start
-            attempt.tree.edit(start, end, end, (row, column), (row, column + 1), (row + 1, 0))
-        line_start = end
-
-
-def syntax_errors(tree: Tree) -> list[Diagnostic]:
-    """One diagnostic for each of the first lines where a broken part starts."""
-    lines = sorted({node.start_point[0] + 1 for node in _error_nodes(tree)})
-    return [
-        Diagnostic("warning", line, "syntax error: the broken part is not analysed")
-        for line in lines[:MAX_REPORTED_ERRORS]
-    ]
-
-
-def _error_nodes(tree: Tree) -> Iterator[Node]:
-    stack = [tree.root_node] if tree.root_node.has_error else []
+def _errors(tree: Tree) -> Iterator[list[tuple[int, int]]]:
+    """The broken spans of each error, in order. One that spans a whole file mostly holds sound statements."""
+    stack = [tree.root_node]
     while stack:
         node = stack.pop()
         broken = [child for child in node.children if child.has_error]
-        if node.is_error or not broken:
-            yield node
+        if broken and not node.is_error:
+            stack += reversed(broken)
         else:
-            stack.extend(broken)
+            parts = [child for child in node.children if child.has_error or not child.type.endswith(_SOUND)]
+            yield [part.byte_range for part in parts or [node]]
+
+
+def _broken_spans(tree: Tree) -> list[tuple[int, int]]:
+    return [span for error in _errors(tree) for span in error]
+
+
+def _size(spans: list[tuple[int, int]]) -> int:
+    """A missing token counts too."""
+    return sum(max(end - start, 1) for start, end in spans)
 
 
 @cache

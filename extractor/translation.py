@@ -15,7 +15,7 @@ from jscfa.extractor.lowering import lower
 from jscfa.extractor.module_kinds import KindHint, module_kind
 from jscfa.extractor.nesting import with_room_for
 from jscfa.extractor.options import LoweringOptions
-from jscfa.extractor.parsing import parse, syntax_errors
+from jscfa.extractor.parsing import parse
 from jscfa.extractor.reading import read_text
 from jscfa.extractor.schema import COLUMNS, SYMBOL
 from jscfa.extractor.serialization import dump_facts, load_facts
@@ -43,7 +43,7 @@ class Translation:
     """The serialised facts, if the cache had use for them. They take the place of `facts` on a hit."""
 
     def to_bytes(self) -> bytes:
-        payload = self.payload or (self.facts and dump_facts(self.facts, self.partial))
+        payload = self.payload or (dump_facts(self.facts, self.partial) if self.facts else None)
         return marshal.dumps((self.text, self.cached, self.problem and tuple(self.problem), payload))
 
     @staticmethod
@@ -89,11 +89,10 @@ class Translator:
 
     def _lower(self, text: str, language: Language, hint: KindHint) -> tuple[FileFacts, bool]:
         source = text.encode()
-        tree = parse(source, language)
+        tree, errors = parse(source, language)
         kind = module_kind(tree, source, hint)
         facts = with_room_for(tree, lambda: lower(tree, source, kind, **asdict(self._options)))
         _escape_symbols(facts.relations)
-        errors = syntax_errors(tree)
         facts.diagnostics[:0] = errors
         return facts, bool(errors)
 

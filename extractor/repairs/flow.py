@@ -34,6 +34,7 @@ class _Level:
 
     def __init__(self) -> None:
         self.previous = b""
+        """The last token. An opening bracket stands for its whole group."""
         self.after_operand = False
         self.colons_owed = 0
         """By the `?` of conditionals, and by `case`."""
@@ -83,9 +84,9 @@ class _Scanner(Tokens):
         level.after_operand = False
         if level.colons_owed:
             level.colons_owed -= 1
-        elif typed or level.declaring or level.previous == b")":
+        elif typed or level.declaring or level.previous == b"(":
             start = self.start
-            self.skip_type(arrows=not (level.previous == b")" and level.arrow_parameters))
+            self.skip_type(arrows=not (level.previous == b"(" and level.arrow_parameters))
             self._blank(start)
             level.after_operand = True
             level.declaring &= self.peek() == b","

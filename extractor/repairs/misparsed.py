@@ -16,6 +16,7 @@ _NON_NULL = re.compile(rb"!(?<=[\w$)\]]!)(?=\s*[.(\[<`!]|\?\.)")
 _OPERATORS = frozenset(
     {"await_expression", "unary_expression", "binary_expression", "update_expression", "type_assertion"}
 )
+_PLAIN_TYPES = re.compile(rb"""(?:[\w$.,\s\[\]<>'"]|\|(?!\|))+""")
 _FIELDS = frozenset({"field_definition", "public_field_definition"})
 _LONGEST_TYPE_ARGUMENTS = 4000
 
@@ -41,7 +42,7 @@ def _keywords_at_line_end(source: bytes, root: Node) -> Iterator[Edit]:
 
 
 def _type_arguments(source: bytes, root: Node) -> Iterator[Edit]:
-    """`await f<T>(x)` is read as `(await f)<T>(x)`, and a tagged template `f<T>` as two comparisons."""
+    """`await f<T>(x)` is read as `(await f)<T>(x)`, and `<any>f<T>(x)` or a template's tag as comparisons."""
     for match in _CLOSING_ANGLE.finditer(source):
         end = match.start() + 1
         node = _token(root, match.start(), end)
@@ -53,7 +54,8 @@ def _type_arguments(source: bytes, root: Node) -> Iterator[Edit]:
                 yield blank(source, parent.start_byte, end)
                 continue
         is_tag = source[end : end + 1] == b"`" and not parent.type.startswith("jsx")
-        if is_tag and (start := _opening_angle(source, end)) is not None:
+        start = _opening_angle(source, end) if is_tag or parent.type == "binary_expression" else None
+        if start is not None and (is_tag or _PLAIN_TYPES.fullmatch(source, start, end)):
             yield blank(source, start, end)
 
 
@@ -72,11 +74,11 @@ def _opening_angle(source: bytes, end: int) -> int | None:
 
 
 def _non_null_assertions(source: bytes, root: Node) -> Iterator[Edit]:
-    """`!a!.f()` is read as `(!a)!.f()`."""
+    """`!a!.f()` is read as `(!a)!.f()`, and `new A!()` as `(new A)!()`."""
     for match in _NON_NULL.finditer(source):
         node = _token(root, *match.span())
         operand = node.prev_sibling if node is not None and node.type == "!" else None
-        if operand is not None and operand.type in _OPERATORS:
+        if operand is not None and (operand.type in _OPERATORS or operand.type == "new_expression"):
             yield blank(source, *match.span())
 
 

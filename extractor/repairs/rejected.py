@@ -35,19 +35,19 @@ _TYPESCRIPT = _rules(
     (rb"\b(import\s*\(\s*" + _STRING + rb"\s*(?:,[^()]*)?\))(?=\s*\.\s*+(?!(?:then|catch|finally)\b))", b"_"),
     (rb"\b(export[ \t]+type\s*\*\s*(?:as\s+[\w$]+\s+)?from\s*" + _STRING + rb")", b"export{}"),
     # class A<in out T>
-    (rb"[<,]\s*(?:const\s+)?(in\s+out|in|out)\s+[\w$]+\s*(?:[,>=]|extends\b)", b""),
+    (rb"[<,]\s*(?:const\s+)?(in\s+out|in|out)(?=\s+[\w$]+\s*(?:[,>=]|extends\b))", b""),
     (rb"(?<![\w$.])(override)[ \t]+" + _MEMBER_NAME, b""),
     (rb"\bfor\s*(?:await\s*)?\(\s*((?:await[ \t]+)?using)\s+[\w$]+\s+of\b", b"const"),
     (rb"\bexport\s+(import)\s+[\w$]+\s*=\s*require\b", b"const"),
     # `global { ... }` inside `declare module`.
     (rb"(?:^|[{;])[ \t]*(global)\s*\{", b""),
     # A generic call signature on a line of its own, after a member without a semicolon.
-    (rb"""[\w$\])}>'"](?<!=>)(?<!return)(?<!default)[ \t]*\n(?:\s|//.*+|/\*(?s:.*?)\*/)*(?=[ \t]<)( |\t)<"""
+    (rb"""[\w$\])}>'"](?<!=>)(?<!return)(?<!default)[ \t]*\n(?:\s(?!<)|//.*|/\*(?s:.*?)\*/)*+([ \t])<"""
      rb"(?=\s*(?:const\s+)?[\w$]+\s*(?:>\s*\(|,|=[^{'\"]|extends\b))", b";"),
     # a?.5:1
     (rb"\?(\.)\d", b"0"),
 )  # fmt: skip
-_JSX_TEXT = re.compile(rb"(?<!=)>[^<>{}]*&&[^<>{}]*</")
+_JSX_TEXT = re.compile(rb"(?:(?<=[^=\s]>)|(?<=\}))(?=[^<>{};()=]*&&)[^<>{};()=]*+(?=<[/\w]|\{)")
 
 
 def rejected(source: bytes, typescript: bool) -> Iterator[Edit]:

@@ -3,6 +3,7 @@
 import os
 import re
 from collections.abc import Iterator
+from typing import Any
 
 from jscfa.extractor.file_types import ASSETS, extension, is_declaration
 from jscfa.extractor.resolution.file_system import Package, join
@@ -14,7 +15,7 @@ def public_files(package: Package, locator: Locator, sources: set[str]) -> set[s
     """What `exports`, `main`, `module` and `bin` name. `sources` are the files that patterns may match."""
     exports = package.manifest.get("exports")
     commands = package.manifest.get("bin")
-    targets = [(".", main) for main in map(package.text, ("main", "module")) if main]
+    targets: list[tuple[str, Any]] = [(".", main) for main in map(package.text, ("main", "module")) if main]
     if exports is None and not targets:
         targets.append((".", "index.js"))
     targets += all_exports(exports)
@@ -30,9 +31,9 @@ def public_files(package: Package, locator: Locator, sources: set[str]) -> set[s
             continue
         built, source = locator.find(path), locator.source_of(package, path)
         # Build output that Git ignores would only repeat the sources.
-        files = {file for file in (built, source) if file in sources} or {built or source}
-        found.update(file for file in files if file)
-        has_main |= subpath == "." and files != {None}
+        files = [file for file in (built, source) if file]
+        found.update(sources.intersection(files) or files[:1])
+        has_main |= subpath == "." and bool(files)
     if not has_main and any(subpath == "." for subpath, _ in targets) and (index := locator.source_index(package)):
         found.add(index)
     return set(filter(_is_code, found))
@@ -42,7 +43,7 @@ def _is_code(path: str) -> bool:
     return not is_declaration(path) and extension(path) not in ASSETS and extension(path) != ".node"
 
 
-def _matches(exports: dict[str, object], subpath: str, patterns: list[str], sources: set[str]) -> Iterator[str]:
+def _matches(exports: Any, subpath: str, patterns: list[str], sources: set[str]) -> Iterator[str]:
     for pattern in patterns:
         stem, suffix = os.path.splitext(pattern)
         if suffix not in (".js", ".mjs", ".cjs"):
