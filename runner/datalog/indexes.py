@@ -16,12 +16,19 @@ def indent(lines: list[str], depth: int = 1) -> list[str]:
 
 
 class Index(NamedTuple):
-    """Maps the columns `keys` to the columns `values`: a list of them, or a mutable bitmap of one."""
+    """Maps the columns `keys` to the columns `values`: a list of them, or a mutable bitmap of one.
+
+    It holds only the rows that have the `constants`, which are pairs of a column and an operand.
+    """
 
     relation: str
     keys: tuple[int, ...]
     values: tuple[int, ...]
     is_bitmap: bool
+    constants: tuple[tuple[int, str], ...]
+
+    def columns(self) -> set[int]:
+        return {*self.keys, *self.values, *dict(self.constants)}
 
 
 class Indexes:
@@ -39,7 +46,7 @@ class Indexes:
     def _repeats(self, index: Index) -> bool:
         """Whether two rows, or two batches, can give the same entry."""
         arity = self._layout.arity(index.relation)
-        used = {*index.keys, *index.values}
+        used = index.columns()
         by_key = index.relation in self._layout.bitmaps and arity - 1 not in used
         return len(used) < arity - by_key
 
@@ -58,12 +65,14 @@ class Indexes:
                 line = f"{entry}.add({value})"
             else:
                 line = f"{entry}[{value}] = None" if self._repeats(index) else f"{entry}.append({value})"
-            if relation in self._layout.bitmaps and last not in index.keys + index.values:
-                by_key.append(line)
+            conditions = " and ".join(f"{columns[column]} == {constant}" for column, constant in index.constants)
+            guard = f"if {conditions}: " if conditions else ""
+            if relation in self._layout.bitmaps and last not in index.columns():
+                by_key.append(guard + line)
             elif relation in self._layout.bitmaps and index.is_bitmap and index.values == (last,):
-                by_set.append(f"{entry} |= values")
+                by_set.append(f"{guard}{entry} |= values")
             else:
-                by_row.append(line)
+                by_row.append(guard + line)
         if relation not in self._layout.bitmaps:
             return [f"for {tupled(columns)} in {rows}:", *indent(by_row)]
         if by_row:

@@ -24,6 +24,8 @@ class Join(Writer):
     tested: tuple[str, ...] = ()
 
     def run(self) -> None:
+        # For each search: its line in `setup`, the key that it finds, and how many probes came before.
+        self._searches: list[tuple[int, str, int]] = []
         while self.todo:
             move, literal = self.choose()
             if move == Move.ENUMERATE or (move == Move.FINISH and self.sets.keys() & literal.operands):
@@ -43,6 +45,9 @@ class Join(Writer):
                 self._aggregate(literal)
             if move not in (Move.BRANCH, Move.RECORDS) or self._satisfied(literal):
                 self.todo.remove(literal)
+        for position, key, start in self._searches:
+            if partner := self.partner(key, start):
+                self.setup[position] = f"{self.setup[position][:-1]}, {partner})"
 
     def _atom_move(self, atom: Literal) -> Move:
         move = super()._atom_move(atom)
@@ -76,7 +81,7 @@ class Join(Writer):
             self._meet_last(atom, f"delta[{tupled(operands[:-1])}]")
         elif move == Move.CHECK:
             self.test(self._presence(atom, known))
-        elif move in (Move.NARROW, Move.FETCH):
+        elif move in (Move.NARROW, Move.FETCH, Move.CLASS):
             (column,) = sets or free
             values = self.probe(*self.index(atom, known, [column], True))
             self.meet(operands[column], values, not self.last_use(operands[column], atom))
@@ -105,7 +110,7 @@ class Join(Writer):
             source = self.layout.symbol("R", atom.name)
         else:
             mapping, key = self.index(atom, keys, values)
-            self.probes.setdefault(key, mapping)
+            self.probes.append((mapping, key))
             source = f"{mapping}.get({key}, ())"
         self.iterate([atom.operands[column] for column in values], source)
 
@@ -122,7 +127,7 @@ class Join(Writer):
             mapping, key = self.index(atom, known, [])
             condition = f"{key} in {mapping}"
         if atom.kind == "atom":
-            self.probes.setdefault(key, mapping)
+            self.probes.append((mapping, key))
         return condition
 
     def _negation(self, atom: Literal) -> None:
@@ -161,6 +166,7 @@ class Join(Writer):
         note = f"{asked}.update({self.sets[value]})" if value in self.sets else f"{asked}.add({value})"
         rehearsal = [*self.lines, *indent([note], self.depth)]
         self.setup += [f"{asked} = BitMap()", f"if {store}.inverse is None:", *indent(rehearsal)]
+        self._searches.append((len(self.setup), tupled(atom.operands[:-1]), len(self.probes)))
         self.setup.append(f"{holders} = {store}.holders({asked})")
         self.meet(value, f"{store}.held", True)
         self.enumerate(value)
@@ -175,7 +181,8 @@ class Join(Writer):
             self.mutable.add(f"{branch}_ids")
             self.meet(record, f"{branch}_ids", True)
         elif move == Move.UNPACK:
-            self.test(record if pack.name == RECORD else f"{record} in {branch}_ids")
+            if pack not in self.branched:
+                self.test(record if pack.name == RECORD else f"{record} in {branch}_ids")
             if not all(self.ignored(field, pack) for field in fields):
                 self.assign(fields, f"{table}[{record}]")
         elif move == Move.FIND:
@@ -183,6 +190,7 @@ class Join(Writer):
         elif move == Move.RECORDS:
             positions = [position for position, field in enumerate(fields) if self.known(field)]
             index = self.fresh("records")
+            self.branched.add(pack)
             self.setup.append(f"{index} = {branch}.having({tuple(positions)})")
             self.iterate([record], f"{index}.get({tupled([fields[position] for position in positions])}, ())")
         elif record not in self.wanted and all(user.kind == "not" for user in self.users(record, pack)):

@@ -68,10 +68,11 @@ class Layout:
                         meets[one.name].append(other.name)
                         if other is rule.head and one.kind == "atom" and other.operands.count(last) == 1:
                             carries[one.name].append(other.name)
-        for members in components(list(carries), carries):
-            if len(members) > 1 or members[0] in carries[members[0]]:
-                self.heavy.update(members)
-        self.bitmaps = {name for members in components(self.heavy | forced, meets) for name in members}
+        cycles = [c for c in components(list(carries), carries) if len(c) > 1 or c[0] in carries[c[0]]]
+        cyclic = {name for cycle in cycles for name in cycle}
+        self.bitmaps = {name for members in components(cyclic | forced, meets) for name in members}
+        # Without a key, or with symbols for keys, a relation has few sets: it is a class of values.
+        self.heavy = {n for n in cyclic if any(c.kind != "symbol" for c in self.schema.relations[n].columns[:-1])}
 
     def _root(self, relation: str, column: int) -> str:
         return self.schema.roots[self.schema.relations[relation].columns[column].type]

@@ -23,10 +23,13 @@ class Move(IntEnum):
     GATHER = auto()  # the union of the sets under a set of keys
     ENUMERATE = auto()  # a set is taken apart, because the literal needs its values one by one
     RANGE = auto()
+    LATE_LOOP = auto()  # a loop that would guess a field, where taking a set apart tells it
     RECORDS = auto()  # the records that have a known field
     SEARCH = auto()  # the keys of a heavy relation that hold a known value
     SELECT = auto()  # the rows that match constants
+    CLASS = auto()  # the set under a constant key
     SCAN = auto()
+    HEAVY_SCAN = auto()
     FINISH = auto()  # a value that only the head needs
 
 
@@ -40,7 +43,7 @@ class Planner:
         self.bound: set[str] = set()
         self.sets: dict[str, str] = {}
         self.branched: set[Literal] = set()
-        # A search is prepared for a whole batch, which a join that starts with bound variables cannot do.
+        # A search is prepared for a whole batch, and pays only where that has many keys.
         self.searches = True
 
     def known(self, operand: str) -> bool:
@@ -72,10 +75,14 @@ class Planner:
         options = []
         for position, literal in enumerate(self.todo):
             if move := self._move(literal):
-                links = sum(operand in self.bound for operand in literal.operands) if move == Move.LOOP else 0
-                options.append((move, -links, position))
+                options.append((move, -self._selectivity(literal) if move == Move.LOOP else 0, position))
         move, _, position = min(options)
         return move, self.todo[position]
+
+    def _selectivity(self, atom: Literal) -> int:
+        """A guess: more rows share a symbol than a number or a record."""
+        columns = zip(self.layout.schema.relations[atom.name].columns, atom.operands, strict=True)
+        return sum(1 if column.kind == "symbol" else 2 for column, operand in columns if operand in self.bound)
 
     def _move(self, literal: Literal) -> Move | None:
         if literal.kind == "atom":
@@ -118,9 +125,9 @@ class Planner:
             return Move.CHECK
         if not free and len(sets) == 1 and self._projectable(atom, known):
             return Move.NARROW
-        if is_bitmap and free == [last] and not sets:
-            return Move.FETCH
         linked = [column for column in known if is_variable(atom.operands[column])]
+        if is_bitmap and free == [last] and not sets:
+            return Move.FETCH if linked else Move.CLASS
         key_sets = [column for column in sets if not is_bitmap or column != last]
         if key_sets:
             gathers = is_bitmap and len(key_sets) == 1 and last not in known and len(known) == last - 1
@@ -129,9 +136,14 @@ class Planner:
             return Move.ENUMERATE
         if is_bitmap and linked in ([], [last]) and (linked or sets):
             if atom.name in self.layout.heavy:
-                return Move.SEARCH if self.searches else Move.SCAN
+                return Move.SEARCH if self.searches else Move.HEAVY_SCAN
             return Move.ENUMERATE if sets else Move.INVERT
-        return Move.LOOP if linked else Move.SELECT if known else Move.SCAN
+        if not linked:
+            return Move.HEAVY_SCAN if atom.name in self.layout.heavy else Move.SELECT if known else Move.SCAN
+        fields = [
+            o for pack in self.todo if pack.kind == "pack" and pack.operands[0] in self.sets for o in pack.operands
+        ]
+        return Move.LATE_LOOP if any(atom.operands[column] in fields for column in free) else Move.LOOP
 
     def _pack_move(self, pack: Literal) -> Move | None:
         record, *fields = pack.operands

@@ -18,7 +18,19 @@ from jscfa.datalog.solution import Solution, State
 from jscfa.datalog.source import Source, Text
 
 OPTIMISATIONS = frozenset(
-    {"bitmaps", "copies", "dispatch", "gather", "grouping", "held", "inverse", "ordering", "priority", "sharing"}
+    {
+        "bitmaps",
+        "copies",
+        "dispatch",
+        "gather",
+        "grouping",
+        "held",
+        "inverse",
+        "ordering",
+        "priority",
+        "scatter",
+        "sharing",
+    }
 )
 
 

@@ -22,6 +22,7 @@ class Sets:
         self._shared: dict[tuple[int, FrozenBitMap], FrozenBitMap] = {}
         # Keyed by identity, so each entry also keeps its operands alive.
         self._merges: dict[tuple[int, int], tuple[FrozenBitMap, FrozenBitMap, FrozenBitMap, FrozenBitMap]] = {}
+        self._unions: dict[tuple[int, ...], tuple[FrozenBitMap, ...]] = {}
         self._weight = 0
 
     def share(self, values: FrozenBitMap) -> FrozenBitMap:
@@ -42,6 +43,7 @@ class Sets:
             self._weight = 0
             self._shared.clear()
             self._merges.clear()
+            self._unions.clear()
 
     def unite(self, parts: list[FrozenBitMap]) -> FrozenBitMap:
         if len(parts) == 2:
@@ -50,7 +52,14 @@ class Sets:
         distinct = dict(zip(map(id, parts), parts, strict=True))
         if len(distinct) == 1:
             return parts[0]
-        return self.share(FrozenBitMap.union(*distinct.values()))
+        key = tuple(distinct)
+        found = self._unions.get(key)
+        if found is None:
+            found = self.share(FrozenBitMap.union(*distinct.values())), *distinct.values()
+            if self._sharing:
+                self._unions[key] = found
+                self._spend(_ENTRY_WEIGHT * len(key))
+        return found[0]
 
     def merge(self, old: FrozenBitMap, added: FrozenBitMap) -> tuple[FrozenBitMap, ...]:
         """Starts with the union, and with what is new in it. `added` must hold something new."""

@@ -83,8 +83,8 @@ class SetStore:
                 self.inverse = None
         return delta, new_keys
 
-    def holders(self, values: BitMap) -> dict[int, list[Any]]:
-        """Maps at least `values` to the keys that hold them."""
+    def holders(self, values: BitMap, among: dict[Any, Any] | None = None) -> dict[int, list[Any]]:
+        """Maps at least `values` to the keys that hold them, or at least to those keys that `among` has too."""
         if self.inverse is not None:
             return self.inverse
         if not values.intersect(self.held):
@@ -92,7 +92,9 @@ class SetStore:
         if self._is_sparse() and "inverse" in self._run.optimisations:
             self.inverse = _invert(self.sets.items(), defaultdict(list))
             return self.inverse
-        found = ((key, values & held) for key, held in self.sets.items() if values.intersect(held))
+        sets = self.sets
+        keys = sets if among is None else filter(sets.__contains__, among)
+        found = ((key, values & sets[key]) for key in keys if values.intersect(sets[key]))
         return _invert(found, defaultdict(list))
 
     def _is_sparse(self) -> bool:

@@ -6,6 +6,7 @@ from jscfa.datalog.flat import Literal, Rule, variables
 from jscfa.datalog.indexes import Indexes, indent, tupled
 from jscfa.datalog.join import Join
 from jscfa.datalog.layout import Layout
+from jscfa.datalog.writer import POLL
 
 _SOURCE = "\0"  # stands for what the outermost loop runs over, which is known only when the join is planned
 
@@ -25,22 +26,23 @@ class _Variant(Join):
     ) -> None:
         super().__init__(layout, indexes, rule.body, rule.head.operands, count())
         self._rule, self._delta, self._grouped = rule, delta, grouped
+        self._after: list[str] = []
+        self.searches = False
         if delta:
             if grouped:
                 self._start_grouped(delta, grouped)
             else:
                 self._start(delta)
+            self.searches = bool(self.bound)
             if "held" in layout.optimisations:
                 self._drop_unheld(delta)
         self.run()
         self._derive(rule.head)
 
     def code(self) -> list[str]:
-        lines = [line.replace(_SOURCE, self._source()) for line in self.setup + self.lines]
-        read = {atom.name: None for atom in self._rule.body if atom.kind == "atom" and atom is not self._delta}
-        if not read:
-            return lines
-        return [f"if {' and '.join(self.layout.symbol('R', name) for name in read)}:", *indent(lines)]
+        lines = [line.replace(_SOURCE, self._source()) for line in self.setup + self.lines + self._after]
+        needed = dict.fromkeys(mapping for mapping, _ in self.probes)
+        return [f"if {' and '.join(needed)}:", *indent(lines)] if needed else lines
 
     def _source(self) -> str:
         """The new keys or rows, without those that a partner lacks, where C code can drop them."""
@@ -48,8 +50,8 @@ class _Variant(Join):
             return "delta"
         is_bitmap = self._delta.name in self.layout.bitmaps
         operands = self._delta.operands[:-1] if is_bitmap else self._delta.operands
-        partner = self.probes.get(tupled(operands))
-        if partner is None or partner[0] == "T":
+        partner = self.partner(tupled(operands))
+        if partner is None:
             return "delta"
         columns = self.layout.schema.relations[self._delta.name].columns
         # The order of a set of strings differs from run to run.
@@ -59,7 +61,10 @@ class _Variant(Join):
 
     def _start(self, delta: Literal) -> None:
         if delta.name in self.layout.bitmaps:
-            self.iterate(delta.operands[:-1], _SOURCE)
+            if variables(delta.operands[:-1]):
+                self.iterate(delta.operands[:-1], _SOURCE)
+            else:
+                self.test(f"{tupled(delta.operands[:-1])} in delta")
             self._meet_last(delta, f"delta[{tupled(delta.operands[:-1])}]")
         else:
             self.iterate(delta.operands, _SOURCE)
@@ -101,13 +106,34 @@ class _Variant(Join):
     def _derive(self, head: Literal) -> None:
         operands = head.operands
         is_bitmap = head.name in self.layout.bitmaps
+        spread = [operand for operand in operands[:-1] if operand in self.sets]
+        if is_bitmap and len(spread) == 1 and spread != operands[-1:] and "scatter" in self.layout.optimisations:
+            self._scatter(head, spread[0])
+            return
         for operand in operands[:-1] if is_bitmap else operands:
             self.enumerate(operand)
         if not is_bitmap:
             self.line(f"{self.layout.symbol('P', head.name)}.append({tupled(operands)})")
-        elif operands[-1] in self.sets:
-            self.line(
-                f"{self.layout.symbol('P', head.name)}[{tupled(operands[:-1])}].append({self.frozen(operands[-1])})"
-            )
         else:
-            self.line(f"{self.layout.symbol('P', head.name)}[{tupled(operands[:-1])}].append(single[{operands[-1]}])")
+            self.line(self._offer(head, self._values(operands[-1])))
+
+    def _values(self, operand: str) -> str:
+        return self.frozen(operand) if operand in self.sets else f"single[{operand}]"
+
+    def _offer(self, head: Literal, values: str) -> str:
+        return f"{self.layout.symbol('P', head.name)}[{tupled(head.operands[:-1])}].append({values})"
+
+    def _scatter(self, head: Literal, variable: str) -> None:
+        """The head has a set of keys. What goes to equal sets is united first, so that each is taken apart once."""
+        values, keys = self._values(head.operands[-1]), self.fresh("s")
+        others = variables(operand for operand in head.operands[:-1] if operand != variable)
+        self.setup.append("scattered = defaultdict(list)")
+        self.line(f"{keys} = {self.frozen(variable)}")
+        self.line(f"if len({keys}) == 1: {variable} = {keys}.min(); {self._offer(head, values)}")
+        self.line(f"else: scattered[{tupled([keys, f'len({keys})', *others])}].append({values})")
+        self._after = [
+            f"for {tupled(['keys', '_', *others])}, parts in scattered.items():",
+            f"    {POLL}",
+            "    values = unite(parts)",
+            f"    for {variable} in keys: {self._offer(head, 'values')}",
+        ]

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from jscfa.datalog.flat import Literal
+from jscfa.datalog.flat import Literal, is_variable
 from jscfa.datalog.indexes import Index, Indexes, tupled
 from jscfa.datalog.layout import Layout
 from jscfa.datalog.planner import Planner
@@ -24,8 +24,8 @@ class Writer(Planner):
         self.depth = 0
         self.loops = 0
         self.mutable: set[str] = set()
-        # For each key, the first map in which the join cannot do without it.
-        self.probes: dict[str, str] = {}
+        # Pairs of a map and a key that it must have for the join to find anything.
+        self.probes: list[tuple[str, str]] = []
         self._poll_at: tuple[int, int] | None = None
 
     def fresh(self, prefix: str) -> str:
@@ -85,19 +85,25 @@ class Writer(Planner):
 
     def index(self, atom: Literal, keys: list[int], values: list[int], is_bitmap: bool = False) -> tuple[str, str]:
         """A map from the columns `keys` to the columns `values`, and the atom's key into it."""
-        key = tupled([atom.operands[column] for column in keys])
         arity = len(atom.operands)
         if atom.name in self.layout.bitmaps:
             primary = keys == list(range(arity - 1)) and (is_bitmap or not values)
         else:
             primary = len(keys) == arity
         if primary:
-            return self.layout.symbol("R", atom.name), key
-        return self.indexes.name(Index(atom.name, tuple(keys), tuple(values), is_bitmap)), key
+            return self.layout.symbol("R", atom.name), tupled([atom.operands[column] for column in keys])
+        constants = tuple((column, atom.operands[column]) for column in keys if not is_variable(atom.operands[column]))
+        keys = [column for column in keys if is_variable(atom.operands[column])]
+        name = self.indexes.name(Index(atom.name, tuple(keys), tuple(values), is_bitmap, constants))
+        return name, tupled([atom.operands[column] for column in keys])
+
+    def partner(self, key: str, start: int = 0) -> str | None:
+        """An index or relation that must have `key`, among the probes from `start` on."""
+        return next((name for name, sought in self.probes[start:] if sought == key and name[0] != "T"), None)
 
     def probe(self, mapping: str, key: str) -> str:
         """Goes on only if `key` is there, and names its entry."""
-        self.probes.setdefault(key, mapping)
+        self.probes.append((mapping, key))
         entry = self.fresh("s")
         self.line(f"{entry} = {mapping}.get({key})")
         self.test(f"{entry} is not None")
