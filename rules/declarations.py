@@ -13,7 +13,7 @@ _SHOWN_AS: dict[str, Shown] = {
     "Id": "place",
     "Value": "value",
     "number": "number",
-    "unsigned": "number",
+    "unsigned": "float",  # It may not fit an INTEGER.
     "float": "float",
     "symbol": "symbol",
 }

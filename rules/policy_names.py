@@ -23,7 +23,7 @@ class Family(NamedTuple):
 
 
 FAMILIES = (
-    Family("default", "Default", ("default",), "chosen for each function, for the best graph at a bounded cost"),
+    Family("default", "Default", ("default",), "chosen for each function, at a bounded cost"),
     Family("0-cfa", "Insensitive", ("insensitive",), "none"),
     Family("0-1-cfa", "Constructors", ("constructors",), "the call site, for constructors only"),
     Family("K-cfa", "CallSites", ("call_sites",), "the top K call sites of the stack"),

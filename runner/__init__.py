@@ -1,18 +1,22 @@
 """Points-to and call-graph analysis for JavaScript and TypeScript."""
 
+from importlib import import_module
 from typing import TYPE_CHECKING
 
 from jscfa.errors import JscfaError
 
 if TYPE_CHECKING:
     from jscfa.api import Results, analyze, load
+    from jscfa.comparison.api import Comparison, compare
 
 __version__ = "0.1.0"
-__all__ = ["JscfaError", "Results", "__version__", "analyze", "load"]
+__all__ = ["Comparison", "JscfaError", "Results", "__version__", "analyze", "compare", "load"]
 
 
 def __getattr__(name: str) -> object:
     # Imported on first use, because the command line must start without DuckDB and pandas.
+    if name in ("Comparison", "compare"):
+        return getattr(import_module("jscfa.comparison.api"), name)
     if name in __all__:
         from jscfa import api
 

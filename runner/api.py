@@ -78,6 +78,10 @@ def analyze(
     paths: PathName | Iterable[PathName],
     *,
     sensitivity: str = "default",
+    select: PathName | None = None,
+    policy: PathName | None = None,
+    rules: PathName | None = None,
+    with_rules: PathName | Iterable[PathName] = (),
     root: PathName | None = None,
     output: PathName | None = None,
     all_functions: bool = False,
@@ -94,20 +98,25 @@ def analyze(
 ) -> Results:
     """Analyse files or folders. The arguments are the flags of `jscfa analyze`, with `max_memory` in mebibytes.
 
-    Without `output` the results live in a temporary file, for as long as the returned object does.
+    `with_rules` is `--with`. Without `output` the results live in a temporary file, for as long as the returned
+    object does.
     """
     from jscfa.analysis import pipeline
 
     options = Options(
-        paths=_strings(paths),
+        paths=strings(paths),
         root=None if root is None else os.fspath(root),
         sensitivity=sensitivity,
+        select=None if select is None else os.fspath(select),
+        policy=None if policy is None else os.fspath(policy),
+        rules=None if rules is None else os.fspath(rules),
+        with_rules=strings(with_rules),
         all_functions=all_functions,
         correlation=correlation,
         deps=deps,
-        include=_strings(include),
-        exclude=_strings(exclude),
-        models=_strings(models),
+        include=strings(include),
+        exclude=strings(exclude),
+        models=strings(models),
         engine=engine,
         compile=compile,
         timeout=timeout,
@@ -128,7 +137,7 @@ def analyze(
     return results
 
 
-def _strings(one_or_many: PathName | Iterable[PathName]) -> tuple[str, ...]:
+def strings(one_or_many: PathName | Iterable[PathName]) -> tuple[str, ...]:
     if isinstance(one_or_many, str | os.PathLike):
         return (os.fspath(one_or_many),)
     return tuple(os.fspath(path) for path in one_or_many)

@@ -18,6 +18,13 @@ class Options:
     paths: tuple[str, ...]
     root: str | None = None
     sensitivity: str = "default"
+    select: str | None = None
+    """A policy file."""
+    policy: str | None = None
+    """A user's policy component, in place of `sensitivity`."""
+    rules: str | None = None
+    """A user's whole program, in place of ours."""
+    with_rules: tuple[str, ...] = ()
     all_functions: bool = False
     correlation: bool = True
     deps: bool = True
@@ -38,6 +45,10 @@ class Options:
             raise UsageError("give at least one file or folder to analyse")
         if self.engine not in ENGINES:
             raise UsageError(f"unknown engine '{self.engine}': choose {' or '.join(ENGINES)}")
+        if self.rules is not None and (self.sensitivity, self.policy, self.select) != ("default", None, None):
+            raise UsageError("--rules holds its own policy, so it cannot go with -s, --policy or --select")
+        if self.policy is not None and self.sensitivity != "default":
+            raise UsageError("give -s or --policy, not both")
         if self.compile and self.engine != "souffle":
             raise UsageError("--compile needs --engine souffle")
         if self.profile and self.engine != "builtin":
@@ -46,16 +57,26 @@ class Options:
             if limit is not None and not 0 < limit < float("inf"):
                 raise UsageError(f"{flag} must be a number above 0")
 
+    @property
+    def policy_name(self) -> str:
+        """What to call the policy in a message."""
+        own = self.rules or self.policy
+        return self.sensitivity if own is None else os.path.basename(own)
+
     def resolved(self) -> "Options":
         """The same run with a root and absolute paths, so that it means the same from any folder."""
-        for path in (*self.paths, *self.models):
+        own_files = [path for path in (self.select, self.policy, self.rules) if path is not None]
+        for path in (*self.paths, *self.models, *own_files, *self.with_rules):
             if not os.path.exists(path):
                 raise JscfaError(f"{path}: no such file or folder")
         if self.root is not None and not os.path.isdir(self.root):
             raise JscfaError(f"{self.root}: the root is not a folder")
         paths = tuple(map(os.path.realpath, self.paths))
         root = _default_root(paths) if self.root is None else os.path.realpath(self.root)
-        return replace(self, paths=paths, root=root, models=tuple(map(os.path.realpath, self.models)))
+        select, policy, rules = (path and os.path.abspath(path) for path in (self.select, self.policy, self.rules))
+        with_rules = tuple(dict.fromkeys(map(os.path.abspath, self.with_rules)))
+        own = replace(self, select=select, policy=policy, rules=rules, with_rules=with_rules)
+        return replace(own, paths=paths, root=root, models=tuple(map(os.path.realpath, self.models)))
 
     def to_json(self) -> str:
         return json.dumps(asdict(self))

@@ -1,24 +1,28 @@
 """The steps from source to results. `analyze` runs them all; to try several policies, extract once and solve each."""
 
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
 from jscfa.analysis.budget import Budget
 from jscfa.analysis.options import Options
+from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
 from jscfa.engines.interface import Engine, Solution
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
-from jscfa.extractor.facts import Program, Relations
+from jscfa.extractor.facts import Program, Relations, Row
 from jscfa.results.destination import check_destination
+from jscfa.results.own_tables import check_names
 from jscfa.results.tables import tabulate
+from jscfa.rules.declarations import Output
 from jscfa.rules.errors import PolicyError, RulesError
 from jscfa.rules.models import model_facts
-from jscfa.rules.variant import Variant, assemble
+from jscfa.rules.selection import policies_of, read_selection
+from jscfa.rules.variant import Variant, assemble, edited
 
 Progress = Callable[[str], None]
 """Is told, in a few words, what the run is doing."""
@@ -42,6 +46,10 @@ class Solved:
     stopped_by: str | None
     """The limit that made the solution partial."""
     seconds: dict[str, float] = field(default_factory=dict)
+    diagnostics: Sequence[Row] = ()
+    """Those of the policy file."""
+    outputs: Sequence[Output] = ()
+    """The relations of the user's own rules that become tables."""
 
 
 def analyze(options: Options, output: Path, progress: Progress = _silent) -> Solved:
@@ -50,18 +58,35 @@ def analyze(options: Options, output: Path, progress: Progress = _silent) -> Sol
     check_destination(output)
     # The rules come first, so that a mistyped policy or a missing engine costs no wait.
     start = time.perf_counter()
-    engine = prepare_engine(choose_rules(options), options, progress)
+    variant = choose_rules(options)
+    engine = prepare_engine(variant, options, progress)
     rules_seconds = time.perf_counter() - start
     extraction = extract(options, progress)
     solved = solve(engine, extraction, options, progress)
     solved.seconds["rules_seconds"] = rules_seconds
+    solved.outputs = variant.tables
     store(extraction, solved, options, output, progress)
     return solved
 
 
 def choose_rules(options: Options) -> Variant:
+    correlation, all_functions = options.correlation, options.all_functions
+    additions = [Path(path) for path in options.with_rules]
     with user_errors():
-        return assemble(options.sensitivity, correlation=options.correlation, all_functions=options.all_functions)
+        if options.rules is not None:
+            variant = edited(
+                Path(options.rules), correlation=correlation, all_functions=all_functions, additions=additions
+            )
+        else:
+            variant = assemble(
+                options.sensitivity if options.policy is None else Path(options.policy),
+                correlation=correlation,
+                all_functions=all_functions,
+                choices=() if options.select is None else policies_of(read_selection(Path(options.select))),
+                additions=additions,
+            )
+    check_names(variant.tables)
+    return variant
 
 
 def prepare_engine(variant: Variant, options: Options, progress: Progress = _silent) -> Engine:
@@ -97,10 +122,17 @@ def extract(options: Options, progress: Progress = _silent) -> Extraction:
 
 def solve(engine: Engine, extraction: Extraction, options: Options, progress: Progress = _silent) -> Solved:
     start = time.perf_counter()
-    progress(f"Solving {len(extraction.program.files):,} files under {options.sensitivity}")
+    progress(f"Solving {len(extraction.program.files):,} files under {options.policy_name}")
     budget = Budget(options.timeout, options.max_memory)
-    solution = engine.solve(extraction.facts, budget.is_spent)
-    return Solved(solution, budget.reason if solution.partial else None, {"solve_seconds": time.perf_counter() - start})
+    facts, diagnostics = extraction.facts, list[Row]()
+    if options.select is not None:
+        with user_errors():
+            entries = read_selection(Path(options.select))
+        selected, diagnostics = select_functions(extraction.program, entries, Path(options.select))
+        facts = facts | {"selected": selected}
+    solution = engine.solve(facts, budget.is_spent)
+    seconds = {"solve_seconds": time.perf_counter() - start}
+    return Solved(solution, budget.reason if solution.partial else None, seconds, diagnostics)
 
 
 def store(extraction: Extraction, solved: Solved, options: Options, output: Path, progress: Progress = _silent) -> None:
@@ -109,7 +141,7 @@ def store(extraction: Extraction, solved: Solved, options: Options, output: Path
     from jscfa.results.writer import write_results
 
     start = time.perf_counter()
-    tables = tabulate(extraction.program, solved.solution, solved.stopped_by)
+    tables = tabulate(extraction.program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs)
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}

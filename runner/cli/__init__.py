@@ -23,6 +23,8 @@ COMMANDS = (
     "points-to",
     "export",
     "facts",
+    "rules",
+    "compare",
     "trace",
     "check",
 )

@@ -24,6 +24,18 @@ def command(
     paths: parameters.Paths,
     root: parameters.Root = None,
     sensitivity: parameters.Sensitivity = "default",
+    select: Annotated[
+        str | None, typer.Option("--select", metavar="FILE", help="A TOML file that gives functions their own policy.")
+    ] = None,
+    policy: Annotated[
+        str | None, typer.Option("--policy", metavar="FILE", help="Your own policy component, in place of -s.")
+    ] = None,
+    rules: Annotated[
+        str | None, typer.Option("--rules", metavar="FILE", help="An edited program from `jscfa rules generate`.")
+    ] = None,
+    with_rules: Annotated[
+        list[str] | None, typer.Option("--with", metavar="FILE", help="More rules; outputs become tables. Repeatable.")
+    ] = None,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The results file.")] = Path(
         "results.duckdb"
     ),
@@ -57,6 +69,10 @@ def command(
         paths=tuple(paths),
         root=root,
         sensitivity=sensitivity,
+        select=select,
+        policy=policy,
+        rules=rules,
+        with_rules=tuple(with_rules or ()),
         all_functions=all_functions,
         correlation=not no_correlation,
         deps=not no_deps,
@@ -104,7 +120,7 @@ def _warn(database: "Database") -> None:
 def _summary(database: "Database", seconds: float) -> list[str]:
     metrics, options = dict(database.rows("FROM metrics")), database.options
     lines = [
-        f"Analysed {counted(metrics['files'], 'file')} in {seconds:.1f} s with the {options.sensitivity} policy.",
+        f"Analysed {counted(metrics['files'], 'file')} in {seconds:.1f} s with the {options.policy_name} policy.",
         f"  {metrics['reachable_functions']:,.0f} of {counted(metrics['functions'], 'function')} reachable",
         f"  {counted(metrics['call_edges'], 'call edge')}, {metrics['mean_targets']:.2f} targets for a resolved call",
         f"  {metrics['unresolved_call_sites']:,.0f} of {counted(metrics['reachable_call_sites'], 'reachable call')} "

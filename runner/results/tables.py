@@ -9,9 +9,11 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.call_tables import CallTables
+from jscfa.results.own_tables import column_types, own_rows, table_name
 from jscfa.results.places import Places
 from jscfa.results.schema import COLUMNS
 from jscfa.results.value_tables import ValueTables
+from jscfa.rules.declarations import Output
 
 _NAMES_IN_A_MESSAGE = 3
 
@@ -24,12 +26,20 @@ class Tables:
     metrics: dict[str, float] = field(default_factory=dict)
     stopped_by: str | None = None
     """The limit that made the result partial."""
+    types: dict[str, dict[str, str]] = field(default_factory=COLUMNS.copy)
+    """The columns of every table, those of a user's rules too."""
 
     def put(self, table: str, rows: Sequence[Row]) -> None:
-        self.columns[table] = list(zip(*rows, strict=True)) if rows else [()] * len(COLUMNS[table])
+        self.columns[table] = list(zip(*rows, strict=True)) if rows else [()] * len(self.types[table])
 
 
-def tabulate(program: Program, solution: Solution, stopped_by: str | None = None) -> Tables:
+def tabulate(
+    program: Program,
+    solution: Solution,
+    stopped_by: str | None = None,
+    diagnostics: Sequence[Row] = (),
+    outputs: Sequence[Output] = (),
+) -> Tables:
     places = Places(program)
     calls = CallTables(program, places, solution)
     values = ValueTables(program, places, solution)
@@ -39,12 +49,15 @@ def tabulate(program: Program, solution: Solution, stopped_by: str | None = None
     tables.put("call_sites", calls.call_sites())
     tables.put("calls", calls.calls())
     tables.put("listeners", values.listeners())
-    tables.put("diagnostics", _diagnostics(program, places, solution, stopped_by))
+    tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
     tables.put("internal.sources", [(file.path, file.text) for file in program.files])
     tables.put("internal.value_descriptions", values.values())
     tables.put("internal.variables", values.variables)
     tables.put("internal.expressions", values.expressions)
     tables.columns["internal.set_members"] = values.set_members()
+    for output in outputs:
+        tables.types[table_name(output)] = column_types(output)
+        tables.put(table_name(output), own_rows(output, places, values, solution))
     tables.metrics = {"partial": stopped_by is not None, "files": len(program.files)}
     tables.metrics |= calls.metrics() | values.metrics()
     return tables

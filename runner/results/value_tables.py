@@ -44,6 +44,14 @@ class ValueTables:
             for id, (origin, kind, _) in enumerate(self._descriptions)
         ]
 
+    def shown(self, value: int) -> Row:
+        """The text, kind, file and line of one of the engine's values."""
+        id = self._value_ids.get(value)
+        if id is None:
+            return None, None, None, None
+        origin, kind, _ = self._descriptions[id]
+        return self._labels[id], kind, *self._places.file_and_line(origin)
+
     def set_members(self) -> "tuple[array[int], array[int]]":
         """Two columns, not rows: there can be many millions."""
         set_ids, value_ids = array("i"), array("i")

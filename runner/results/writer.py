@@ -12,7 +12,7 @@ from jscfa.atomic import replacing
 from jscfa.errors import JscfaError
 from jscfa.results.arrow import arrow_table
 from jscfa.results.reader import holds_results
-from jscfa.results.schema import COLUMNS, FORMAT_VERSION, POINTS_TO_VIEW
+from jscfa.results.schema import FORMAT_VERSION, POINTS_TO_VIEW
 from jscfa.results.tables import Tables
 
 _SMALLEST_BLOCK = "16384"
@@ -34,7 +34,7 @@ def write_results(path: Path, tables: Tables, options: Options) -> None:
             duckdb.connect(draft, config={"default_block_size": _SMALLEST_BLOCK}) as database,
         ):
             database.execute("SET enable_progress_bar = false; BEGIN; CREATE SCHEMA internal")
-            for table in COLUMNS:
+            for table in tables.types:
                 if table != "metrics":
                     _create(database, table, tables)
             tables.metrics |= {"write_seconds": time.perf_counter() - start, "peak_memory_mib": peak_mebibytes()}
@@ -46,4 +46,4 @@ def write_results(path: Path, tables: Tables, options: Options) -> None:
 
 
 def _create(database: duckdb.DuckDBPyConnection, table: str, tables: Tables) -> None:
-    database.from_arrow(arrow_table(COLUMNS[table], tables.columns[table])).create(table)
+    database.from_arrow(arrow_table(tables.types[table], tables.columns[table])).create(table)

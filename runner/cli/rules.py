@@ -1,0 +1,65 @@
+"""`jscfa rules`."""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from jscfa.atomic import replacing
+from jscfa.cli import parameters
+from jscfa.cli.output import print_rows
+from jscfa.cli.terminal import printable
+from jscfa.errors import JscfaError
+
+command = typer.Typer(help="List the policies, and write out or describe the Datalog rules.", rich_markup_mode=None)
+
+
+@command.command("list")
+def list_policies(row_format: parameters.Format = "table") -> None:
+    """List the policies that -s takes."""
+    from jscfa.rules.policy_names import FAMILIES
+
+    rows = [(family.name, family.context, family.component, f"policies/{family.files[-1]}.dl") for family in FAMILIES]
+    rows.append(("A+B", "those of both policies, as in 1-cfa+arg1", "Both", "policies/both.dl"))
+    rows.append(("A+Hh", "as A; objects keep H elements of it, as in 2-obj+1h", "Policy", "policies/policy.dl"))
+    print_rows(("policy", "context", "component", "file"), rows, row_format)
+
+
+@command.command()
+def generate(
+    output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the .dl files.")],
+    sensitivities: Annotated[
+        list[str] | None, typer.Option("-s", "--sensitivity", metavar="POLICY...", help="The policies. Repeatable.")
+    ] = None,
+    more: Annotated[list[str] | None, typer.Argument(metavar="[POLICY]...", hidden=True)] = None,
+    all_functions: parameters.AllFunctions = False,
+    no_correlation: parameters.NoCorrelation = False,
+    force: Annotated[bool, typer.Option("--force", help="Replace files that differ, such as edited ones.")] = False,
+) -> None:
+    """Write the whole analysis as one Soufflé program for each policy, named POLICY.dl."""
+    from jscfa.analysis.pipeline import user_errors
+    from jscfa.rules.variant import assemble
+
+    programs = {}
+    with user_errors():
+        for policy in [*(sensitivities or ()), *(more or ())] or ["default"]:
+            variant = assemble(policy, correlation=not no_correlation, all_functions=all_functions)
+            programs[output / f"{policy}.dl"] = variant.listing.encode()
+    if output.exists() and not output.is_dir():
+        raise JscfaError(f"{output}: not a folder")
+    for path, program in programs.items():
+        if not force and path.is_file() and path.read_bytes() != program:
+            raise JscfaError(f"{path}: exists with other contents, perhaps your edits; --force replaces it")
+    output.mkdir(parents=True, exist_ok=True)
+    for path, program in programs.items():
+        with replacing(path) as draft:
+            draft.write_bytes(program)
+        print(printable(str(path)))
+
+
+@command.command()
+def reference() -> None:
+    """Print the reference of facts and relations, in Markdown."""
+    from jscfa.rules.reference import reference_page
+
+    typer.echo(reference_page().encode(), nl=False)

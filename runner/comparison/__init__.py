@@ -1,0 +1,1 @@
+"""Runs several policies on one program and sets their results side by side."""

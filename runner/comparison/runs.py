@@ -1,0 +1,93 @@
+"""Extracts a program once and solves it under each policy in turn."""
+
+import pickle
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+from jscfa.analysis import pipeline
+from jscfa.analysis.budget import MEBIBYTE
+from jscfa.analysis.options import Options
+from jscfa.comparison.worker import Outcome
+from jscfa.errors import JscfaError, UsageError
+from jscfa.extractor.facts import Program
+
+_SECONDS_BETWEEN_SAMPLES = 0.05
+
+
+class Run(NamedTuple):
+    policy: str
+    outcome: Outcome
+    mebibytes: float
+
+
+def run_all(
+    options: Options,
+    sensitivities: Sequence[str],
+    policies: Sequence[str],
+    rules: Sequence[str],
+    progress: pipeline.Progress = lambda _: None,
+) -> tuple[Program, list[Run]]:
+    """One run for each name, each file with a policy component, and each file of whole rules."""
+    candidates = [
+        *((name, replace(options, sensitivity=name)) for name in dict.fromkeys(sensitivities)),
+        *((path, replace(options, policy=path)) for path in dict.fromkeys(policies)),
+        *((path, replace(options, rules=path)) for path in dict.fromkeys(rules)),
+    ]
+    if not candidates:
+        raise UsageError("give the policies to compare, as in -s 0-cfa -s 1-cfa")
+    for _, candidate in candidates:
+        pipeline.choose_rules(candidate.resolved())  # So that a mistyped policy costs no wait.
+    extraction = pipeline.extract(options, progress)
+    runs = []
+    with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
+        folder = Path(name)
+        (folder / "extraction").write_bytes(pickle.dumps(extraction))
+        for number, (policy, candidate) in enumerate(candidates, 1):
+            progress(f"Solving under {policy}, {number} of {len(candidates)}")
+            (folder / "options").write_bytes(pickle.dumps(candidate))
+            runs.append(_run(policy, folder))
+    return extraction.program, runs
+
+
+def _run(policy: str, folder: Path) -> Run:
+    outcome_file = folder / "outcome"
+    outcome_file.unlink(missing_ok=True)
+    # -P keeps the current folder, which may hold the analysed repository, off the module path.
+    command = [sys.executable, "-P", "-m", "jscfa.comparison.worker", str(folder)]
+    with (folder / "log").open("w+", errors="replace") as log:
+        worker = psutil.Popen(command, stdin=subprocess.DEVNULL, stdout=log, stderr=log)
+        mebibytes = _wait_and_measure(worker)
+        log.seek(0)
+        last_words = log.read().strip().rpartition("\n")[2]
+    if worker.returncode < 0:
+        return Run(policy, Outcome(f"was killed by signal {-worker.returncode}"), mebibytes)
+    if not outcome_file.exists():
+        raise JscfaError(f"solving under {policy} failed: {last_words}")
+    answer = pickle.loads(outcome_file.read_bytes())
+    if isinstance(answer, JscfaError):
+        raise answer
+    return Run(policy, Outcome(*answer), mebibytes)
+
+
+def _wait_and_measure(worker: psutil.Popen) -> float:
+    """The most that the worker and its children held. Sampled: the system's own peak starts at the parent's size."""
+    peak = 0
+    try:
+        while worker.poll() is None:
+            with suppress(psutil.Error):
+                peak = max(peak, sum(member.memory_info().rss for member in (worker, *worker.children())))
+            time.sleep(_SECONDS_BETWEEN_SAMPLES)
+    finally:
+        if worker.poll() is None:
+            worker.terminate()
+            worker.wait()
+    return peak / MEBIBYTE
