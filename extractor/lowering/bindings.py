@@ -1,7 +1,5 @@
 """Declared names, and what reading one gives: an SSA version in its own function, a cell in a closure."""
 
-from collections.abc import Iterable
-
 from jscfa.extractor.lowering.sheet import Function, Span
 from jscfa.extractor.lowering.values import (
     NOTHING,
@@ -17,6 +15,8 @@ from jscfa.extractor.lowering.values import (
 
 Scope = list[tuple[str, "Binding | None"]]
 """The names that a block declares, each with the binding that it hides."""
+_MAX_SEARCH, _MAX_FOUND = 64, 3
+"""After so many blocks or writes, a search leaves a phi for later ones to share. This keeps long functions linear."""
 
 
 class Binding:
@@ -125,15 +125,15 @@ class Entry(Merge):
         binding = self.binding
         if binding.is_shared:
             self.id = binding.cell_variable()
-        elif binding.is_written_once() and not self.is_settling:
-            self.is_settling = True
-            id = variable(binding.writes[0].value)
-            self.id = id
-        elif binding.is_written_once():  # `var a = a`
-            return NOTHING
+        elif binding.is_written_once() and next(iter(binding.exits)) < self.block:
+            self.id = variable(binding.writes[0].value)
         else:
             return super().settle()
         return self.id
+
+    def is_open(self) -> bool:
+        """A search that comes round a loop to where it began looks through, lest it make a phi of one source."""
+        return self.is_settling and self.id < 0
 
     def is_loop_phi(self) -> bool:
         return self._loop_writes(self.block)
@@ -142,7 +142,7 @@ class Entry(Merge):
         end = self.function.loop_ends.get(block)
         return end is not None and any(block <= written < end for written in self.binding.exits)
 
-    def sources(self) -> Iterable[Value]:
+    def sources(self) -> list[Value]:
         exits, entries = self.binding.exits, self.binding.entries
         predecessors, loop_ends = self.function.predecessors, self.function.loop_ends
         found: list[Value] = []
@@ -157,16 +157,17 @@ class Entry(Merge):
             seen.add(block)
             if block in exits:
                 found.append(exits[block])
-            elif block in entries:
-                if block != self.block:
-                    found.append(entries[block])
-            elif block not in loop_ends:
-                stack += predecessors[block]
-            elif self._loop_writes(block):
+            elif block == self.block:
+                continue
+            elif block in loop_ends and not self._loop_writes(block):
+                stack.append(predecessors[block][0])
+            elif block in entries and (block in loop_ends or not entries[block].is_open()):
+                found.append(entries[block])
+            elif block in loop_ends or (block not in entries and (len(seen) > _MAX_SEARCH or len(found) > _MAX_FOUND)):
                 entries[block] = Entry(self.binding, block)
                 found.append(entries[block])
             else:
-                stack.append(predecessors[block][0])
+                stack += predecessors[block]
         return found
 
 

@@ -117,7 +117,9 @@ class Context:
         self.namespace = NOTHING
         self.enclosing_namespace: Binding | None = None
         """The TypeScript namespace whose body is being lowered."""
-        self.namespace_members: dict[tuple[Binding, str], Binding] = {}
+        self.namespace_blocks: dict[Binding, list[Node]] = defaultdict(list)
+        """The declarations that merge into each namespace."""
+        self.namespace_members: dict[Binding, dict[str, Binding]] = defaultdict(dict)
         self.amd_exports: Binding | None = None
         self.has_optional_chains = b"?." in source
         self.has_create_require = b"createRequire" in source

@@ -121,7 +121,7 @@ def _parameters(cx: Context, node: Node) -> None:
     for index, parameter in enumerate(parameters):
         is_typed = parameter.type in _TYPED_PARAMETERS
         pattern = (parameter.child_by_field_name("pattern") or parameter) if is_typed else parameter
-        span = pattern.byte_range
+        span = ((pattern.type == "assignment_pattern" and first_part(pattern)) or pattern).byte_range
         value: Value = cx.new_id(span)
         if pattern.type == "rest_pattern":
             rows["rest_parameter"].append((function.id, index, value))

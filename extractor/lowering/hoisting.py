@@ -94,12 +94,15 @@ def _hoist_variables(cx: Context, statements: list[Node]) -> None:
 
 def _declare(cx: Context, declaration: Node, is_lexical: bool) -> None:
     for name in declared_names(declaration):
-        cx.declare(cx.text(name), name.byte_range).is_lexical = is_lexical
+        binding = cx.declare(cx.text(name), name.byte_range)
+        binding.is_lexical = is_lexical
+        if declaration.type in NAMESPACES:
+            cx.namespace_blocks[binding].append(declaration)
     if cx.has_create_require:
         for declarator in declaration.named_children:
             target, value = declarator.child_by_field_name("name"), declarator.child_by_field_name("value")
-            if target and value and makes_require(cx, value) and (binding := cx.names.get(cx.text(target))):
-                binding.is_require = True
+            if target and value and makes_require(cx, value) and (loader := cx.names.get(cx.text(target))):
+                loader.is_require = True
 
 
 def makes_require(cx: Context, node: Node) -> bool:

@@ -5,12 +5,12 @@ from itertools import islice, product
 from math import prod
 
 from jscfa.extractor.facts import Import
-from jscfa.extractor.lowering.bindings import Captured, Entry, Version
+from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Version
 from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, literal_text
 
 MAX_OPTIONS = 16
-_MAX_STEPS = 500
+_MAX_STEPS = 200
 _HERE = "\0"
 """Stands for `__dirname`."""
 _UNKNOWN = "\1"
@@ -22,6 +22,7 @@ class _Folder:
     def __init__(self, cx: Context) -> None:
         self.cx = cx
         self.steps = 0
+        self.open: set[Binding] = set()
 
     def fold(self, value: Value) -> list[str]:
         self.steps += 1
@@ -37,8 +38,11 @@ class _Folder:
             return self._any(value.options)
         if isinstance(value, Version) and not value.binding.is_shared:
             return self.fold(value.value)
-        if isinstance(value, Version | Entry | Captured):
-            return self._any([write.value for write in value.binding.writes])
+        if isinstance(value, Version | Entry | Captured) and value.binding not in self.open:
+            self.open.add(value.binding)
+            found = self._any([write.value for write in value.binding.writes])
+            self.open.remove(value.binding)
+            return found
         if isinstance(value, int) and value in self.cx.path_calls:
             name, arguments = self.cx.path_calls[value]
             return [_apply(name, pieces) for pieces in self._combinations(arguments)]

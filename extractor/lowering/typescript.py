@@ -4,7 +4,8 @@ from tree_sitter import Node
 
 from jscfa.extractor.lowering.bindings import Binding
 from jscfa.extractor.lowering.context import INDEX, Context, lowers
-from jscfa.extractor.lowering.hoisting import declared_names, hoist_function
+from jscfa.extractor.lowering.functions import lower_body
+from jscfa.extractor.lowering.hoisting import declared_names
 from jscfa.extractor.lowering.keys import property_key
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import NAMESPACES, first_part, parts
@@ -74,50 +75,48 @@ def _enum(cx: Context, node: Node) -> None:
 
 @lowers(*NAMESPACES)
 def _namespace(cx: Context, node: Node) -> None:
-    name, body = node.child_by_field_name("name"), node.child_by_field_name("body")
-    if name is None or body is None or name.type == "string":
+    path, body = _path(cx, node), node.child_by_field_name("body")
+    if not path or body is None:
         return
     span, enclosing = node.byte_range, cx.enclosing_namespace
-    first, *inner = [part.strip() for part in cx.text(name).split(".")]
-    namespace = _merged_object(cx, first, span)
+    namespace = _merged_object(cx, path[0], span)
+    blocks = cx.namespace_blocks[namespace] or [node]
     scopes = []
-    for part in inner:
+    for depth in range(1, len(path) + 1):
         scopes.append(cx.open_scope())
-        _reveal_members(cx, namespace)
-        _export_member(cx, namespace, part, span)
-        namespace = _merged_object(cx, part, span)
-    scopes.append(cx.open_scope())
-    _reveal_members(cx, namespace)
-    scopes.append(cx.open_scope())
-    statements = body.named_children
-    for statement in statements:
-        if statement.type == "export_statement" and (declaration := statement.child_by_field_name("declaration")):
-            for exported in declared_names(declaration):
-                _export_member(cx, namespace, cx.text(exported), exported.byte_range)
+        _declare_members(cx, namespace, [name for block in blocks for name in _exported_names(cx, block, path[:depth])])
+        if depth < len(path):
+            namespace = _merged_object(cx, path[depth], span)
     cx.enclosing_namespace = namespace
-    hoist_function(cx, body, statements)
-    for statement in statements:
-        cx.lower(statement)
+    lower_body(cx, body)
     cx.enclosing_namespace = enclosing
     for scope in reversed(scopes):
         cx.close_scope(scope)
 
 
-def _reveal_members(cx: Context, namespace: Binding) -> None:
-    """Brings what earlier blocks of a merged namespace export into scope."""
-    for (owner, name), member in cx.namespace_members.items():
-        if owner is namespace:
-            cx.scope.append((name, cx.names.get(name)))
-            cx.names[name] = member
-            member.scope = cx.scope
+def _path(cx: Context, namespace: Node) -> list[str]:
+    name = namespace.child_by_field_name("name")
+    return [part.strip() for part in cx.text(name).split(".")] if name and name.type != "string" else []
 
 
-def _export_member(cx: Context, namespace: Binding, name: str, span: Span) -> None:
-    member = cx.namespace_members.get((namespace, name))
-    if member is None:
-        member = cx.namespace_members[namespace, name] = cx.declare(name, span)
-        member.namespace = namespace
-    elif member.scope is not cx.scope:
+def _exported_names(cx: Context, block: Node, path: list[str]) -> list[tuple[str, Span]]:
+    """What one declaration adds to the namespace at `path`."""
+    own, body = _path(cx, block), block.child_by_field_name("body")
+    if own[: len(path)] != path or body is None:
+        return []
+    if len(own) > len(path):
+        return [(own[len(path)], block.byte_range)]
+    exports = [statement.child_by_field_name("declaration") for statement in body.named_children]
+    return [(cx.text(name), name.byte_range) for export in exports if export for name in declared_names(export)]
+
+
+def _declare_members(cx: Context, namespace: Binding, names: list[tuple[str, Span]]) -> None:
+    """Every block of a merged namespace sees what any of them exports."""
+    members = cx.namespace_members[namespace]
+    for name, member in members.items():
         cx.scope.append((name, cx.names.get(name)))
         cx.names[name] = member
         member.scope = cx.scope
+    for name, span in names:
+        members[name] = cx.declare(name, span)
+        members[name].namespace = namespace

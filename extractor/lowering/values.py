@@ -4,8 +4,6 @@ A value is a variable's id, NOTHING, or a `Pending` value, which becomes a varia
 Pending values are settled after the whole file was walked, when every write of every binding is known.
 """
 
-from collections.abc import Iterable
-
 from jscfa.extractor.lowering.sheet import Function, Span
 
 NOTHING = 0
@@ -96,7 +94,7 @@ class Merge(Pending):
     is_settling: bool
     span: Span
 
-    def sources(self) -> Iterable[Value]:
+    def sources(self) -> list[Value]:
         raise NotImplementedError
 
     def is_loop_phi(self) -> bool:
@@ -108,11 +106,14 @@ class Merge(Pending):
         if self.is_settling:  # It depends on itself, which only a variable can express.
             self.id = sheet.new_id(self.span, function.id)
             return self.id
+        sources = self.sources()
+        is_loop_phi = self.is_loop_phi()
+        if len(sources) == 1 and not is_loop_phi:
+            self.id = variable(sources[0])
+            return self.id
         self.is_settling = True
-        sources = list(self.sources())
         found = {variable(source) for source in sources} - {NOTHING}
         found.discard(self.id)
-        is_loop_phi = self.is_loop_phi()
         if self.id < 0:
             # Regions must see where a value crosses into the next iteration, even if it is the only one.
             if len(found) < 2 and (not is_loop_phi or found <= sheet.numbers):
@@ -146,17 +147,19 @@ class Either(Merge):
         self.options = options
         self.span = span
 
-    def sources(self) -> Iterable[Value]:
+    def sources(self) -> list[Value]:
         # A chain such as `a || b || c` is one phi.
         stack = self.options[::-1]
         seen = set()
+        found = []
         while stack:
             option = stack.pop()
             if not isinstance(option, Either) or option.id >= 0:
-                yield option
+                found.append(option)
             elif option not in seen:
                 seen.add(option)
                 stack += option.options[::-1]
+        return found
 
 
 class Sum(Pending):
