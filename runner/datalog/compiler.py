@@ -25,8 +25,7 @@ class Compiler:
     def __init__(self, text: Text, optimisations: frozenset[str], profile: bool) -> None:
         expansion = Expansion(parse(text))
         self.rules, self._constants = flatten(expansion)
-        self.layout = Layout(expansion, self.rules, optimisations)
-        self._profile = profile
+        self.layout = Layout(expansion, self.rules, optimisations, profile)
         self._indexes = Indexes(self.layout)
 
     def description(self) -> dict[str, Any]:
@@ -111,8 +110,8 @@ class Compiler:
         depths = [((len(line) - len(line.lstrip())) // 4, line.lstrip().startswith("for ")) for line in lines]
         if max(depths)[0] > _MAX_INDENT or len({depth for depth, is_loop in depths if is_loop}) > _MAX_LOOPS:
             raise DatalogError(rule.where, "the rule is too long; split it")
-        if self._profile:
-            lines = [f"run.begin({rule.head.name!r})", *lines, f"run.end({rule.where!r}, {rule.head.name!r})"]
+        if self.layout.profile:
+            lines = ["run.begin()", *lines, f"run.end({rule.where!r}, {rule.head.name!r})"]
         return [f"# {rule.where!r}", *lines]
 
     def _step(self, name: str, indexes: list[Index], fired: list[str]) -> list[str]:
@@ -130,8 +129,8 @@ class Compiler:
                 f"{pending}.clear()",
             ]
         commit += self._indexes.fill(indexes, "delta", "new_keys")
-        if self._profile:
-            commit = ["run.begin(None)", *commit, f"run.end('(commit)', {name!r})"]
+        if self.layout.profile:
+            commit = ["run.begin()", *commit, f"run.end('(commit)', {name!r})"]
         body = [*commit, "if delta and fire:", *indent(fired)] if fired else commit
         return [f"def {self.layout.symbol('step', name)}(fire=True):", *indent(body)]
 

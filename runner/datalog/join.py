@@ -222,20 +222,42 @@ class Join(Writer):
 
     def _aggregate(self, aggregate: Literal) -> None:
         total, target = self.fresh("total"), aggregate.target
-        # A sum counts every row, so no column may be projected away.
-        counted = [o for part in aggregate.body if part.kind != "not" for o in variables(part.operands)]
-        wanted = [target, *counted] if aggregate.name == "sum" else [target]
-        inner = Join(self.layout, self.indexes, aggregate.body, wanted, self.numbers)
+        counted = _counted(aggregate) if aggregate.name == "sum" else []
+        inner = Join(self.layout, self.indexes, aggregate.body, [target, *counted], self.numbers)
         inner.bound = set(self.bound)
         inner.searches = False
         inner.run()
-        if aggregate.name == "sum":
-            inner.line(f"{total} += {' * '.join([target, *(f'len({values})' for values in inner.sets.values())])}")
-        else:
+        if aggregate.name != "sum":
+            start, result = "None", total
             inner.test(f"{total} is None or {target} {'<' if aggregate.name == 'min' else '>'} {total}")
             inner.line(f"{total} = {target}")
+        elif _is_join(aggregate):
+            start, result = "{}", f"wrap(sum({total}.values()))"
+            for variable in counted:
+                inner.enumerate(variable)
+            inner.line(f"{total}[{tupled(counted)}] = {target}")
+        else:
+            start, result = "0", f"wrap({total})"
+            inner.line(f"{total} += {' * '.join([target, *(f'len({values})' for values in inner.sets.values())])}")
         self.setup += inner.setup
-        self.line(f"{total} = {0 if aggregate.name == 'sum' else None}")
+        self.line(f"{total} = {start}")
         self.lines += indent(inner.lines, self.depth)
         self.test(f"{total} is not None")
-        self.assign(aggregate.operands[:1], f"wrap({total})")
+        self.assign(aggregate.operands[:1], result)
+
+
+def _is_join(aggregate: Literal) -> bool:
+    """Whether Soufflé makes a relation of the body's named variables, so that wildcards no longer multiply rows."""
+    atoms = [part for part in aggregate.body if part.kind == "atom"]
+    repeats = any(len(set(variables(atom.operands))) < len(variables(atom.operands)) for atom in atoms)
+    return (
+        len(atoms) > 1
+        or repeats
+        or any(part.kind == "aggregate" or (part.kind, part.name) == ("call", "range") for part in aggregate.body)
+    )
+
+
+def _counted(aggregate: Literal) -> list[str]:
+    """The variables whose every combination of values adds one term to a sum."""
+    found = dict.fromkeys(o for part in aggregate.body if part.kind != "not" for o in variables(part.operands))
+    return [variable for variable in found if "_" in variable or not _is_join(aggregate)]

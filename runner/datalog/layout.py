@@ -21,7 +21,8 @@ class Copy(NamedTuple):
 class Layout:
     """`bitmaps` are the relations stored as a map from key to set. `heavy` ones pass their sets round a cycle."""
 
-    def __init__(self, expansion: Expansion, rules: list[Rule], optimisations: frozenset[str]) -> None:
+    def __init__(self, expansion: Expansion, rules: list[Rule], optimisations: frozenset[str], profile: bool) -> None:
+        self.profile = profile
         self.schema = expansion.schema
         self.optimisations = optimisations
         self.numbers = {name: number for number, name in enumerate(self.schema.relations)}

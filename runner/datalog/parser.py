@@ -18,10 +18,6 @@ from jscfa.datalog.source import DatalogError, Text
 Alternatives = list[list[s.Literal]]
 
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
-_RESERVED = re.compile(
-    "autoinc|band|bor|bxor|bnot|bshl|bshr|bshru|land|lor|lxor|lnot|mean|ord|stateful|input|output|printsize|eqrel"
-    "|btree_delete|to_float|to_unsigned|debug_delta|recursive_iteration_cnt"
-)
 
 
 def parse(text: Text) -> list[s.Item]:
@@ -45,15 +41,13 @@ class _Unsupported(Exception):
 
 
 def _refuse(token: Token) -> Token:
-    if token.type == "UNSUPPORTED" or _RESERVED.fullmatch(token):
-        raise _Unsupported(token)
-    return token
+    raise _Unsupported(token)
 
 
 @cache
 def _parser() -> Lark:
     grammar = Path(__file__).with_name("grammar.lark").read_text(encoding="utf-8")
-    return Lark(grammar, parser="lalr", lexer="basic", lexer_callbacks={"NAME": _refuse, "UNSUPPORTED": _refuse})
+    return Lark(grammar, parser="lalr", lexer="basic", lexer_callbacks={"UNSUPPORTED": _refuse})
 
 
 @v_args(inline=True)

@@ -48,7 +48,8 @@ class Run:
         self.due: list[bool] = []
         self._pending: dict[str, list[Any]] = {}
         self._stoppable_from: float | None = None
-        self._began = (0.0, 0)
+        self._began = 0.0
+        self.offered = 0
 
     def execute(self, code: CodeType, facts: Mapping[str, Sequence[Row]]) -> None:
         self.namespace.update(vars(functors), __name__="datalog", run=self, DUE=self.due, poll=self.checkpoint)
@@ -68,9 +69,21 @@ class Run:
                 stratum()
         finally:
             finished.set()
-            self.observer = None
+            self._release()
             if collecting:
+                if not gc.get_freeze_count():
+                    # This makes every object old. Otherwise the collector would walk them all once per generation.
+                    gc.freeze()
+                    gc.unfreeze()
                 gc.enable()
+
+    def _release(self) -> None:
+        """Frees what only solving needs, and breaks the cycles, so that a dropped solution is freed at once."""
+        self.observer = None
+        for store in self.stores.values():
+            store.release()
+        if not self.provenance:
+            self.namespace.clear()
 
     def _tick(self, finished: threading.Event) -> None:
         while not finished.wait(_POLL_SECONDS):
@@ -108,15 +121,10 @@ class Run:
     def size(self, name: str) -> int:
         return self.stores[name].size if name in self.stores else len(self.rows[name])
 
-    def _offered(self, name: str | None) -> int:
-        if name is None:
-            return 0
-        return len(self._pending[name] if name in self._pending else self.stores[name].pending)
-
-    def begin(self, head: str | None) -> None:
-        self._began = perf_counter(), self._offered(head)
+    def begin(self) -> None:
+        self._began, self.offered = perf_counter(), 0
 
     def end(self, where: str, head: str) -> None:
         entry = self.profile.setdefault((where, head), [0.0, 0])
-        entry[0] += perf_counter() - self._began[0]
-        entry[1] = self.size(head) if where == "(commit)" else entry[1] + self._offered(head) - self._began[1]
+        entry[0] += perf_counter() - self._began
+        entry[1] = self.size(head) if where == "(commit)" else entry[1] + self.offered

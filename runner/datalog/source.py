@@ -52,7 +52,8 @@ class Text:
             self._add(_read(source, str(source), str(source)), source.resolve(), 0)
 
     def _add(self, source: Source, path: Path | None, depth: int) -> None:
-        name, line, position, kept = source.name, 1, 0, []
+        name, line, position = source.name, 1, 0
+        kept: list[str] = []
 
         def flush() -> None:
             nonlocal line

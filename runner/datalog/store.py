@@ -83,6 +83,9 @@ class SetStore:
                 self.inverse = None
         return delta, new_keys
 
+    def release(self) -> None:
+        del self._run, self._successors, self._places, self._members, self.inverse
+
     def holders(self, values: BitMap, among: dict[Any, Any] | None = None) -> dict[int, list[Any]]:
         """Maps at least `values` to the keys that hold them, or at least to those keys that `among` has too."""
         if self.inverse is not None:

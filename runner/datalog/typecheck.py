@@ -6,7 +6,7 @@ from jscfa.datalog.source import DatalogError
 
 _N, _S = "number", "symbol"
 # The result comes first.
-_SIGNATURES = {
+_SIGNATURES: dict[str, list[tuple[str, ...]]] = {
     **{operator: [(_N, _N, _N)] for operator in "+-*/%"},
     "strlen": [(_N, _S)],
     "substr": [(_S, _S, _N, _N)],

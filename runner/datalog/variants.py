@@ -113,7 +113,7 @@ class _Variant(Join):
         for operand in operands[:-1] if is_bitmap else operands:
             self.enumerate(operand)
         if not is_bitmap:
-            self.line(f"{self.layout.symbol('P', head.name)}.append({tupled(operands)})")
+            self.line(f"{self.layout.symbol('P', head.name)}.append({tupled(operands)}){self._tally('1')}")
         else:
             self.line(self._offer(head, self._values(operands[-1])))
 
@@ -121,7 +121,11 @@ class _Variant(Join):
         return self.frozen(operand) if operand in self.sets else f"single[{operand}]"
 
     def _offer(self, head: Literal, values: str) -> str:
-        return f"{self.layout.symbol('P', head.name)}[{tupled(head.operands[:-1])}].append({values})"
+        pending = f"{self.layout.symbol('P', head.name)}[{tupled(head.operands[:-1])}]"
+        return f"{pending}.append({values})" + self._tally(f"len({values})")
+
+    def _tally(self, rows: str) -> str:
+        return f"; run.offered += {rows}" if self.layout.profile else ""
 
     def _scatter(self, head: Literal, variable: str) -> None:
         """The head has a set of keys. What goes to equal sets is united first, so that each is taken apart once."""
