@@ -3,10 +3,12 @@
 const { createHash } = require('node:crypto');
 const { closeSync, constants, existsSync, openSync, readSync, fstatSync, writeSync } = require('node:fs');
 const { join, sep } = require('node:path');
+const { fileURLToPath } = require('node:url');
 const { JSON, sleep } = require('./builtins.cjs');
 
 const folder = process.env.JSCFA_TRACE_FOLDER;
 const root = join(process.env.JSCFA_TRACE_ROOT ?? '', sep);
+const INSERTION = '\u205f\u2004;var __jscfaF='; // a required ES module may pass both hooks
 const POLLS_BETWEEN_CHECKS = 200;
 
 const digest = (file, source) => createHash('sha256').update(`${file}\0`).update(source).digest('hex');
@@ -36,7 +38,7 @@ function send(request) {
 
 /** `source` with probes, or as it is if `file` is not traced. */
 function instrumented(file, source) {
-  if (!covers(file)) return source;
+  if (!covers(file) || source.includes(INSERTION)) return source;
   try {
     const key = digest(file, source.replace(/^\ufeff/, ''));
     for (let polls = 0; !existsSync(join(folder, key)); polls++) {
@@ -48,6 +50,13 @@ function instrumented(file, source) {
     reportSkipped(file, 'the recorder could not be reached');
     return source;
   }
+}
+
+/** What a loader hook got for `url`, with probes if it is an ES module. */
+function instrumentedModule(url, loaded) {
+  if (loaded.format !== 'module' || !url.startsWith('file:')) return loaded;
+  const source = typeof loaded.source === 'string' ? loaded.source : new TextDecoder().decode(loaded.source);
+  return { ...loaded, source: instrumented(fileURLToPath(url), source) };
 }
 
 function reportSkipped(file, problem) {
@@ -64,4 +73,4 @@ function sitesOf(file) {
   return covers(file) && existsSync(join(folder, name)) ? JSON.parse(read(name)) : null;
 }
 
-module.exports = { folder, instrumented, reportSkipped, sitesOf };
+module.exports = { folder, instrumented, instrumentedModule, reportSkipped, sitesOf };

@@ -1,11 +1,5 @@
-// The loader hook for ES modules. CommonJS is left to preload.cjs, so Node finds its named exports in the original text.
-import { fileURLToPath } from 'node:url';
+// The loader hook for ES modules, where Node lacks `registerHooks`. It runs on a thread of its own.
 import client from './client.cjs';
-import './preload.cjs'; // the program's own hooks run on this thread, with probes
+import './preload.cjs'; // the program's own hooks run on this thread too, with probes
 
-export async function load(url, context, nextLoad) {
-  const loaded = await nextLoad(url, context);
-  if (loaded.format !== 'module' || !url.startsWith('file:')) return loaded;
-  const source = typeof loaded.source === 'string' ? loaded.source : new TextDecoder().decode(loaded.source);
-  return { ...loaded, source: client.instrumented(fileURLToPath(url), source) };
-}
+export const load = async (url, context, nextLoad) => client.instrumentedModule(url, await nextLoad(url, context));

@@ -22,6 +22,7 @@ function compiles(source) {
   }
 }
 
+// This comes after Node has looked for named exports, which it therefore finds in the original text.
 function hookCommonJs() {
   const compile = Module.prototype._compile;
   Module.prototype._compile = function (source, file, ...rest) {
@@ -34,10 +35,16 @@ function hookCommonJs() {
   };
 }
 
+function hookModules() {
+  if (Module.registerHooks)
+    Module.registerHooks({ load: (url, context, nextLoad) => client.instrumentedModule(url, nextLoad(url, context)) });
+  // The thread that runs the hooks has no parent port, and must not start another.
+  else if (isMainThread || parentPort) Module.register?.('./hooks.mjs', pathToFileURL(__filename));
+}
+
 if (client.folder && existsSync(client.folder) && !globalThis.__jscfa && !isPackageManager()) {
   require('./probes.cjs').install();
   hookCommonJs();
-  // The thread that runs the hooks has no parent port, and must not start another.
-  if (isMainThread || parentPort) Module.register?.('./hooks.mjs', pathToFileURL(__filename));
+  hookModules();
 }
 for (const file of Object.keys(require.cache)) if (file.startsWith(__dirname + sep)) delete require.cache[file];
