@@ -11,11 +11,9 @@ from jscfa.extractor.cache import FactCache
 from jscfa.extractor.errors import SkippedFile
 from jscfa.extractor.facts import MODULE, Diagnostic, FileFacts, Import, Relations
 from jscfa.extractor.file_types import COMPONENTS, LANGUAGES, PAGES, Language, extension
-from jscfa.extractor.lowering import lower
 from jscfa.extractor.module_kinds import KindHint, module_kind
 from jscfa.extractor.nesting import with_room_for
 from jscfa.extractor.options import LoweringOptions
-from jscfa.extractor.parsing import parse
 from jscfa.extractor.reading import read_text
 from jscfa.extractor.schema import COLUMNS, SYMBOL
 from jscfa.extractor.serialization import dump_facts, load_facts
@@ -88,6 +86,10 @@ class Translator:
         return result
 
     def _lower(self, text: str, language: Language, hint: KindHint) -> tuple[FileFacts, bool]:
+        # A run that finds every file in the cache needs neither.
+        from jscfa.extractor.lowering import lower
+        from jscfa.extractor.parsing import parse
+
         source = text.encode()
         tree, errors = parse(source, language)
         kind = module_kind(tree, source, hint)

@@ -40,6 +40,7 @@ class FileSystem:
         return status.st_size if status else 0
 
     def real_path(self, path: str) -> str:
+        """`path` must exist."""
         if os.path.islink(path):
             return os.path.realpath(path)
         directory, name = os.path.split(path)

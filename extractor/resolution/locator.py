@@ -32,7 +32,11 @@ class Locator:
         path = join(package.directory, target)
         if self._files.is_file(path):
             return path
-        return None if installed_package(self._files.real_path(path)) else self.source_of(package, path)
+        return None if self.is_installed(package) else self.source_of(package, path)
+
+    def is_installed(self, package: Package) -> bool:
+        """Whether it lies in a `node_modules`, and is not only linked there."""
+        return installed_package(self._files.real_path(package.directory)) is not None
 
     def source_of(self, package: Package, built: str) -> str | None:
         """The file from which `built` is, or would be, compiled."""

@@ -4,7 +4,7 @@ import os
 import re
 from typing import Literal, NamedTuple
 
-from jscfa.extractor.file_types import ASSETS, LANGUAGES, extension, installed_package, is_declaration, is_source
+from jscfa.extractor.file_types import ASSETS, LANGUAGES, extension, is_declaration, is_source
 from jscfa.extractor.resolution.builtins import BUILTINS
 from jscfa.extractor.resolution.file_system import FileSystem, Package, is_within, join
 from jscfa.extractor.resolution.locator import Locator
@@ -115,7 +115,8 @@ class Resolver:
             package = self._files.package_at(folder)
             if package and package.manifest.get("exports") is not None:
                 return self._exported(package, subpath, request)
-            typescript = request.typescript and not installed_package(self._files.real_path(folder))
+            # An installed package runs its built files. One of the workspace is followed into its sources.
+            typescript = request.typescript and package is not None and not self.locator.is_installed(package)
             if found := self._find(join(folder, subpath), request._replace(typescript=typescript)):
                 return self._classify(found, request.mode)
         if any(map(self._files.is_directory, folders)):

@@ -8,7 +8,7 @@ from dataclasses import dataclass, replace
 import pytest
 from extractor.projects import extracted, file, imports, messages
 
-from jscfa.extractor import translation, workers
+from jscfa.extractor import lowering, workers
 from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.schema import COLUMNS
 
@@ -67,8 +67,8 @@ def test_the_cache_tells_apart_kinds_and_options(tmp_path, monkeypatch):
     cache = tmp_path / "cache"
     extracted(tmp_path, {"a.js": "f()"}, cache=cache)
     assert extracted(tmp_path, {"package.json": {"type": "module"}}, cache=cache).files[0].facts.kind == "esm"
-    lower = translation.lower
-    monkeypatch.setattr(translation, "lower", lambda tree, source, kind, **options: lower(tree, source, kind))
+    lower = lowering.lower
+    monkeypatch.setattr(lowering, "lower", lambda tree, source, kind, **options: lower(tree, source, kind))
     assert extracted(tmp_path, {}, cache=cache, options=Other()).extracted == 1
 
 
@@ -99,8 +99,8 @@ def test_workers_change_nothing(tmp_path, monkeypatch, forks):
 
 
 def test_a_dead_worker_costs_one_file(tmp_path, monkeypatch, forks):
-    parent, lower = os.getpid(), translation.lower
-    monkeypatch.setattr(translation, "lower", lambda *a, **k: lower(*a, **k) if os.getpid() == parent else os._exit(9))
+    parent, lower = os.getpid(), lowering.lower
+    monkeypatch.setattr(lowering, "lower", lambda *a, **k: lower(*a, **k) if os.getpid() == parent else os._exit(9))
     lost = [messages(each) for each in extracted(tmp_path, FILES).files if each.status != "ok"]
     assert lost == [[(None, "skipped: the process that was reading it died")]] * 2
 
@@ -120,8 +120,8 @@ def test_only_the_main_thread_forks():
 
 
 def test_a_crash_in_the_lowering_skips_that_file(tmp_path, monkeypatch):
-    lower = translation.lower
-    monkeypatch.setattr(translation, "lower", lambda *a, **k: {}["x"] if b"crash" in a[1] else lower(*a, **k))
+    lower = lowering.lower
+    monkeypatch.setattr(lowering, "lower", lambda *a, **k: {}["x"] if b"crash" in a[1] else lower(*a, **k))
     program = extracted(tmp_path, {"a.js": "require('./b')", "b.js": "crash"})
     assert file(program, "b.js").diagnostics == [("error", None, "skipped: internal error: KeyError: 'x'")]
     assert imports(program, "a.js") == ["outside:./b.js"]

@@ -1,10 +1,13 @@
 """Resolution against Node itself."""
 
 import json
+import os
 import subprocess
 
 import pytest
 from extractor.projects import link, write
+from hypothesis import given, settings
+from hypothesis import strategies as st
 
 from jscfa.extractor.resolution.builtins import BUILTINS
 from jscfa.extractor.resolution.file_system import FileSystem
@@ -136,6 +139,17 @@ def test_specifiers_resolve_as_expected(root):
         return {"missing": None, "builtin": f"node:{target}"}.get(kind, target.removeprefix(f"{root}/"))
 
     assert [(*case[:3], resolve(*case[:3])) for case in CASES] == CASES
+
+
+@settings(derandomize=True, deadline=None, max_examples=200)
+@given(
+    pieces=st.lists(st.sampled_from([*"./#@*?\\\0\ud800", "..", "%00", "mapped/p/", "#d/", "plain", "x", "x" * 300])),
+    importer=st.sampled_from(["x.js", "x.ts"]),
+    mode=st.sampled_from(["require", "import"]),
+)
+def test_any_specifier_gets_an_answer_and_a_module_is_a_real_file(root, pieces, importer, mode):
+    kind, target = Resolver(FileSystem()).resolve("".join(pieces), str(root / importer), mode)
+    assert kind in ("missing", "builtin") or (os.path.isfile(target) and os.path.realpath(target) == target)
 
 
 @pytest.mark.node
