@@ -24,7 +24,7 @@ def lower(tree: Tree, source: bytes, kind: ModuleKind) -> FileFacts:
     gc.disable()  # Nearly everything made here lives to the end, so collecting would only cost time.
     try:
         root = tree.root_node
-        cx = Context(tree.language, source, module_kind(root, kind))
+        cx = Context(tree, source, module_kind(root, source, kind))
         lower_module(cx, root)
         return finish(cx)
     finally:

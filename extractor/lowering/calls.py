@@ -3,7 +3,8 @@
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.amd import lower_amd
-from jscfa.extractor.lowering.context import INDEX, Context, Request, lowers
+from jscfa.extractor.lowering.context import INDEX, Context, Request
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
 from jscfa.extractor.lowering.keys import MEMBERS, member_key

@@ -2,7 +2,8 @@
 
 from tree_sitter import Node
 
-from jscfa.extractor.lowering.context import Context, Home, Key, lowers
+from jscfa.extractor.lowering.context import Context, Home, Key
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import (
     enter,
     implicit,

@@ -1,53 +1,22 @@
 """The state of the walk over one file: dispatch, names in scope, and the drafting of instructions."""
 
 from collections import defaultdict
-from collections.abc import Callable
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from tree_sitter import Language, Node
+from tree_sitter import Node, Tree
 
 from jscfa.extractor.facts import MODULE, ModuleKind
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Scope, Version
+from jscfa.extractor.lowering.dispatch import handler_table
 from jscfa.extractor.lowering.sheet import Function, Sheet, Span
 from jscfa.extractor.lowering.text import call_text, unescape
 from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Value, leaf
 
-Handler = Callable[["Context", Node], Value | None]
 Key = str | Value
 """A property name, or the value of a computed key."""
 INDEX = "@index"
 """The key of an element that has no key of its own. It is read as "@element" and written as "@anyindex"."""
-
-_HANDLERS: dict[str, Handler] = {}
-_TABLES: dict[int, dict[int, Handler]] = {}
-
-
-def lowers(*kinds: str) -> Callable[[Handler], Handler]:
-    """Registers the function that lowers nodes of these kinds."""
-
-    def register(handler: Handler) -> Handler:
-        _HANDLERS.update(dict.fromkeys(kinds, handler))
-        return handler
-
-    return register
-
-
-def lower_children(cx: "Context", node: Node) -> None:
-    """For nodes that only group others, and for what can be salvaged from a syntax error."""
-    for child in node.named_children:
-        cx.handlers[child.kind_id](cx, child)
-
-
-def _handler_table(language: Language) -> dict[int, Handler]:
-    count = language.node_kind_count  # Differs between the three grammars.
-    if count not in _TABLES:
-        table: dict[int, Handler] = defaultdict(lambda: lower_children)
-        for id in range(count):
-            if language.node_kind_is_named(id):
-                table[id] = _HANDLERS.get(language.node_kind_for_id(id) or "", lower_children)
-        _TABLES[count] = table
-    return _TABLES[count]
 
 
 @dataclass(slots=True)
@@ -85,8 +54,10 @@ class Request(NamedTuple):
 
 
 class Context:
-    def __init__(self, language: Language, source: bytes, kind: ModuleKind) -> None:
-        self.handlers = _handler_table(language)
+    def __init__(self, tree: Tree, source: bytes, kind: ModuleKind) -> None:
+        self.handlers = handler_table(tree)
+        self.salvaged: set[int] = set()
+        """The error nodes that were lowered."""
         self.source = source
         self.characters = source.decode("latin-1")
         self.kind = kind

@@ -2,7 +2,8 @@
 
 from tree_sitter import Node
 
-from jscfa.extractor.lowering.context import Context, Key, lowers
+from jscfa.extractor.lowering.context import Context, Key
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
 from jscfa.extractor.lowering.keys import MEMBERS, member_key, reference
@@ -62,15 +63,7 @@ def _operate(cx: Context, operator: str, left: Value, node: Node, name: str | No
 
 @lowers("binary_expression")
 def _binary(cx: Context, node: Node) -> Value:
-    if node.named_child_count > 2:
-        _salvage(cx, node)
     return _operate(cx, _operator(node), cx.lower_field(node, "left"), node)
-
-
-def _salvage(cx: Context, node: Node) -> None:
-    for child in node.named_children:
-        if child.is_error:
-            cx.lower(child)
 
 
 @lowers("ternary_expression")
@@ -114,8 +107,6 @@ def _stored_reference(cx: Context, target: Node) -> tuple[Value, Key]:
 @lowers("assignment_expression")
 def _assignment(cx: Context, node: Node) -> Value:
     target, right = node.child_by_field_name("left"), node.child_by_field_name("right")
-    if node.named_child_count > 2:
-        _salvage(cx, node)
     if target is None:
         return cx.lower(right)
     target = unwrap(target)

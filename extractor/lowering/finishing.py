@@ -65,13 +65,14 @@ def _settle_drafts(cx: Context) -> None:
         rows[name] += [(site, index, id) for site, index, value in drafts[name] if (id := variable(value))]
     for name in ("enumerate", "iterate", "unpack", "await", "write_global"):
         rows[name] += [(scope, to, needed(scope, base)) for scope, to, base in drafts[name]]
-    for name in ("store", "define", "define_computed", "copy_properties"):
-        columns = OPERANDS[name]
-        for draft in drafts[name]:
-            row = list(draft)
-            for column in columns:
-                row[column] = needed(row[0], row[column])
-            rows[name].append(tuple(row))
+    for scope, site, base, key, value in drafts["store"]:
+        rows["store"].append((scope, site, needed(scope, base), key, needed(scope, value)))
+    for scope, object, key, value, role in drafts["define"]:
+        rows["define"].append((scope, object, key, needed(scope, value), role))
+    for scope, object, key, value, role in drafts["define_computed"]:
+        rows["define_computed"].append((scope, object, needed(scope, key), needed(scope, value), role))
+    for scope, site, object, value in drafts["copy_properties"]:
+        rows["copy_properties"].append((scope, site, object, needed(scope, value)))
     for scope, site, base, key in drafts["load_computed"]:
         base, key = needed(scope, base), needed(scope, key)
         if key in numbers:

@@ -5,7 +5,8 @@ from typing import NamedTuple
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.bindings import Scope
-from jscfa.extractor.lowering.context import INDEX, Context, Home, Target, lowers
+from jscfa.extractor.lowering.context import INDEX, Context, Home, Target
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.hoisting import hoist_closure, hoist_function
 from jscfa.extractor.lowering.naming import choose_name, lower_named, takes_name
 from jscfa.extractor.lowering.patterns import assign, with_default

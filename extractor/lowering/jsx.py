@@ -2,7 +2,8 @@
 
 from tree_sitter import Node
 
-from jscfa.extractor.lowering.context import INDEX, Context, lowers
+from jscfa.extractor.lowering.context import INDEX, Context
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import lower_last
 from jscfa.extractor.lowering.keys import index_key
 from jscfa.extractor.lowering.naming import lower_named

@@ -5,7 +5,8 @@ from tree_sitter import Node
 from jscfa.extractor.facts import MODULE, ModuleKind
 from jscfa.extractor.lowering.bindings import Binding, Whole
 from jscfa.extractor.lowering.classes import lower_class
-from jscfa.extractor.lowering.context import Context, Request, lowers
+from jscfa.extractor.lowering.context import Context, Request
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import lower_body, lower_last
 from jscfa.extractor.lowering.hoisting import declared_names
 from jscfa.extractor.lowering.keys import string_text
@@ -22,18 +23,21 @@ def _top_level(node: Node) -> list[Node]:
     return found
 
 
-def module_kind(root: Node, hint: ModuleKind) -> ModuleKind:
-    kind = hint
+def module_kind(root: Node, source: bytes, hint: ModuleKind) -> ModuleKind:
+    has_import = has_export = assigns_exports = False
     for statement in _top_level(root):
-        if statement.type == "export_statement":
+        kind = statement.type
+        if kind == "export_statement":
             if has_token(statement, "="):
                 return "commonjs"
-            kind = "esm"
-        elif statement.type == "import_statement":
+            has_export = True
+        elif kind == "import_statement":
             clause = first_part(statement)
-            if clause is None or clause.type != "import_require_clause":
-                kind = "esm"
-    return kind
+            has_import |= clause is None or clause.type != "import_require_clause"
+        elif kind == "expression_statement":
+            assigns_exports |= source.startswith((b"module.exports", b"exports."), statement.start_byte)
+    # Code for a compiler may mix `import` with `module.exports`, which then holds its only exports.
+    return "esm" if has_export or (has_import and not assigns_exports) else hint
 
 
 def lower_module(cx: Context, root: Node) -> None:

@@ -2,7 +2,8 @@
 
 from tree_sitter import Node
 
-from jscfa.extractor.lowering.context import Context, Target, lower_children, lowers
+from jscfa.extractor.lowering.context import Context, Target
+from jscfa.extractor.lowering.dispatch import lower_children, lowers
 from jscfa.extractor.lowering.functions import lower_last
 from jscfa.extractor.lowering.hoisting import hoist_block
 from jscfa.extractor.lowering.naming import lower_named

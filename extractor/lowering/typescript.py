@@ -3,7 +3,8 @@
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.bindings import Binding
-from jscfa.extractor.lowering.context import INDEX, Context, lowers
+from jscfa.extractor.lowering.context import INDEX, Context
+from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import lower_body
 from jscfa.extractor.lowering.hoisting import declared_names
 from jscfa.extractor.lowering.keys import property_key

@@ -34,6 +34,13 @@ def test_exports_are_live():
     assert facts("copy_properties", "from") == {"export * from 'o'"}
 
 
+def test_imports_beside_module_exports_keep_the_file_commonjs():
+    facts = Lowered("import a from 'a'; module.exports = f")
+    assert facts.facts.kind == "commonjs"
+    assert ("exports", "f") in facts("store", "key", "from")
+    assert facts.imports() == {("a", "import", False)}
+
+
 def test_dynamic_import_gives_a_promise():
     facts = Lowered("see(import('m'))")
     assert facts.seen() == ["<Promise>"]

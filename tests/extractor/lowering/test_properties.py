@@ -99,6 +99,8 @@ def test_facts_of_broken_code_are_well_formed(rng, grammar):
 def test_a_syntax_error_costs_only_the_broken_part():
     facts = Lowered("function f() { a(); let = = ; b() }\nfunction g() { f(", may_be_broken=True)
     assert {("f", "a"), ("f", "b")} <= facts("call", "scope", "callee")
+    facts = Lowered("while (a()) b() ) { c() }", may_be_broken=True)
+    assert sorted(facts.show(callee) for _, _, callee, _ in facts.raw["call"]) == ["a", "b", "c"]
 
 
 @pytest.mark.parametrize(
