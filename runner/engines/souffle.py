@@ -3,12 +3,9 @@
 import hashlib
 import os
 import shutil
-import signal
-import subprocess
 import tempfile
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
@@ -16,13 +13,13 @@ from pyroaring import AbstractBitMap, BitMap
 
 from jscfa.atomic import replacing
 from jscfa.cache import cache_dir
+from jscfa.engines.child import run_child
 from jscfa.engines.declarations import ColumnKind, column_kinds
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
 from jscfa.errors import JscfaError
 from jscfa.extractor.fact_files import write_facts
 
 _FLAGS = ("--no-preprocessor", "--no-warn")
-_POLL_SECONDS = 0.05
 _MISSING = (
     "souffle is not on PATH: install Soufflé 2.5 (https://souffle-lang.github.io/install), "
     "or leave out --engine to use the built-in engine"
@@ -35,7 +32,8 @@ class SouffleEngine:
         if executable is None:
             raise JscfaError(_MISSING)
         self._rules = rules
-        self._executable = os.path.abspath(executable)
+        # Soufflé seeks its compiler script beside the path that it was started by, so a link will not do.
+        self._executable = os.path.realpath(executable)
         self._binary = self._compile() if compiled else None
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "SouffleSolution":
@@ -116,28 +114,13 @@ def _grouped(rows: Iterable[Row]) -> dict[int, BitMap]:
 
 
 def _run(command: list[str], folder: Path, should_stop: ShouldStop) -> bool:
-    """Whether `command` ran to its end. However this returns, the command and its children are gone."""
+    """Whether `command` ran to its end."""
     with tempfile.TemporaryFile() as log:
-        try:
-            process = subprocess.Popen(
-                command, cwd=folder, stdin=subprocess.DEVNULL, stdout=log, stderr=log, process_group=0
-            )
-        except OSError as error:
-            raise JscfaError(f"{command[0]}: cannot run: {error.strerror}") from error
-        try:
-            while process.poll() is None:
-                if should_stop():
-                    return False
-                with suppress(subprocess.TimeoutExpired):
-                    process.wait(_POLL_SECONDS)
-        finally:
-            if process.returncode is None:
-                os.killpg(process.pid, signal.SIGKILL)
-                process.wait()
-        if process.returncode != 0:
+        status = run_child(command, folder, log, should_stop)
+        if status:
             log.seek(0)
-            raise JscfaError(_failure(process.returncode, log.read().decode(errors="replace")))
-    return True
+            raise JscfaError(_failure(status, log.read().decode(errors="replace")))
+    return status is not None
 
 
 def _failure(status: int, log: str) -> str:

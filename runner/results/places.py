@@ -6,7 +6,7 @@ from functools import lru_cache
 
 from jscfa.extractor.facts import Program, SourceFile
 
-_LINE_BREAK = re.compile("\r\n|[\n\r\u2028\u2029]")
+_LINE_BREAK = re.compile("\r\n|[\n\r]")
 _EXCERPT_LENGTH = 80
 
 

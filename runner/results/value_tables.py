@@ -22,7 +22,8 @@ class ValueTables:
         self._solution = solution
         described: dict[int, Description] = {}
         for value, kind, origin, text in solution.rows("value_description"):
-            description = origin, kind, text
+            # What a library model makes has no place in the source.
+            description = origin if origin < program.id_count else -1, kind, text
             described[value] = min(description, described.get(value, description))
         self._descriptions = sorted(set(described.values()))
         numbers = {description: number for number, description in enumerate(self._descriptions)}
@@ -84,7 +85,7 @@ class ValueTables:
         if text:
             return unescape(text)
         if origin < 0:
-            return "<unknown>" if kind == "unknown" else f"<any {kind}>"
+            return f"<any {kind}>" if kind in ("string", "number") else f"<{kind}>"
         name = places.function_names.get(origin)
         if name is None:
             return excerpt(places.file[origin].text, *places.span(origin)) or f"<{kind}>"

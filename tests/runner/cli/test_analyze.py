@@ -104,7 +104,7 @@ def test_flags_reach_the_extractor_and_the_rules(run_jscfa):
     assert column("SELECT path FROM files", "--no-deps", "--exclude", "other.js") == ["a.js"]
     from_idle = "SELECT callee FROM calls WHERE caller = 'idle'"
     assert (column(from_idle), column(from_idle, "--all-functions")) == ([], ["idle"])
-    extracted = "SELECT value::INTEGER FROM metrics WHERE name = 'extracted_files'"
+    extracted = "SELECT value::INTEGER AS n FROM metrics WHERE name = 'extracted_files'"
     assert (column(extracted), column(extracted, "--no-cache")) == (["0"], ["3"])
 
 

@@ -1,12 +1,14 @@
+import signal
+import subprocess
+
 import psutil
 import pytest
 
-from jscfa.analysis.options import Options
-from jscfa.analysis.pipeline import prepare_engine
+from jscfa.engines.builtin import BuiltinEngine
+from jscfa.engines.child import run_child
 from jscfa.engines.declarations import column_kinds
 from jscfa.engines.souffle import SouffleEngine
 from jscfa.errors import JscfaError
-from jscfa.rules.variant import Variant
 
 RULES = """
 .type Id <: number
@@ -27,7 +29,7 @@ ENDLESS = ".decl step(n: number)\n.output step\nstep(0).\nstep(n + 1) :- step(n)
 
 
 def prepared(engine, rules):
-    return prepare_engine(Variant("test", rules), Options(("unused",), engine=engine))
+    return BuiltinEngine("test", rules) if engine == "builtin" else SouffleEngine(rules)
 
 
 def test_records_are_ids_that_agree_across_relations(engine):
@@ -69,8 +71,10 @@ def test_a_missing_souffle_comes_with_advice(tmp_path, monkeypatch):
 
 def test_a_compiled_binary_is_cached_by_its_rules_and_only_when_whole(tmp_path, monkeypatch):
     """A stand-in for Soufflé, since real compilation takes far too long for a test."""
-    log, fake = tmp_path / "log", tmp_path / "souffle"
-    fake.write_text(f'#!/bin/sh\nread rules < rules.dl\necho "$rules" >> {log}\n: > draft\n[ "$rules" != broken ]\n')
+    log, fake = tmp_path / "log", tmp_path / "real"
+    (tmp_path / "souffle").symlink_to(fake)
+    steps = ["[ ! -L $0 ] || exit 9", "read rules < rules.dl", f"echo $rules >> {log}", ": > draft"]
+    fake.write_text("\n".join(["#!/bin/sh", *steps, "[ $rules != broken ]"]))
     fake.chmod(0o755)
     monkeypatch.setenv("PATH", str(tmp_path))
     monkeypatch.setenv("JSCFA_CACHE", str(tmp_path / "cache"))
@@ -95,3 +99,21 @@ def test_column_kinds_follow_aliases_and_ignore_comments():
     """
     kinds = ["number", "symbol", "record", "record", "float"]
     assert column_kinds(program) == {"a": kinds, "b": kinds, "flag": []}
+
+
+def test_an_interrupt_while_a_child_starts_does_not_lose_it(tmp_path, monkeypatch):
+    started, start = [], subprocess.Popen
+
+    def start_and_interrupt(*arguments, **keywords):
+        started.append(start(*arguments, **keywords))
+        signal.raise_signal(signal.SIGINT)
+        return started[0]
+
+    monkeypatch.setattr(subprocess, "Popen", start_and_interrupt)
+    earlier = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with (tmp_path / "log").open("wb") as log, pytest.raises(KeyboardInterrupt):
+            run_child(["sleep", "30"], tmp_path, log, lambda: False)
+    finally:
+        signal.signal(signal.SIGINT, earlier)
+    assert started[0].returncode == -signal.SIGKILL

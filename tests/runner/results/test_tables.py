@@ -116,6 +116,7 @@ def test_a_value_that_a_stopped_solver_had_not_described_is_left_out():
         ("prototype", handmade.RUN, "run.prototype"),
         ("instance", handmade.RUN, "<instance of run>"),
         ("object", handmade.MYSTERY, "mystery()"),
+        ("array", 1000, "<array>"),
         ("number", -1, "<any number>"),
         ("unknown", -1, "<unknown>"),
     ],
@@ -127,5 +128,5 @@ def test_a_value_without_text_is_named_after_its_origin(kind, origin, label):
 
 def test_excerpts_count_utf16_units_and_stay_on_one_line():
     assert excerpt("'😀'; a.b;", 1, 7, 1, 10) == "a.b"
-    assert excerpt("x\r\nf(1,\n2)", 2, 1, 3, 3) == "f(1,…"
+    assert excerpt("\u2028x\r\nf(1,\n2)", 2, 1, 3, 3) == "f(1,…"
     assert excerpt("y" * 200, 1, 1, 1, 201) == "y" * 80 + "…"
