@@ -5,9 +5,8 @@ import subprocess
 import sys
 
 import duckdb
+import handmade
 import pytest
-
-from runner import handmade
 
 HOSTILE = '=cmd("\x1b[2J\u202e\\N&amp;\n")'
 

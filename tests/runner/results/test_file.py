@@ -1,11 +1,11 @@
 import duckdb
+import handmade
 import pytest
 
 import jscfa
 from jscfa.results import writer
 from jscfa.results.destination import check_destination
 from jscfa.results.reader import Database
-from runner import handmade
 
 
 def test_the_options_come_back_ready_to_run_again(tmp_path):

@@ -1,12 +1,12 @@
+import handmade
 import pytest
+from handmade import BOX_SIZE, GREET, LIB_GREET, REQUIRE, TASK
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from runner.handmade import BOX_SIZE, GREET, LIB_GREET, REQUIRE, TASK
 
 from jscfa.results.places import excerpt
 from jscfa.results.reader import Database
 from jscfa.results.tables import tabulate
-from runner import handmade
 
 
 @pytest.fixture(scope="module")
