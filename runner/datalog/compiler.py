@@ -118,6 +118,8 @@ class Compiler:
         rows, pending, store = (self.layout.symbol(prefix, name) for prefix in "RPS")
         if name in self.layout.bitmaps:
             commit = [f"delta, new_keys = {store}.commit()"]
+        elif not fired and not indexes:
+            commit = ["run.steps += 1", f"{rows}.update(dict.fromkeys({pending}, run.steps))", f"{pending}.clear()"]
         else:
             commit = [
                 "now = run.steps = run.steps + 1",
@@ -139,8 +141,15 @@ class Compiler:
         heavy = [name for name in members if name in self.layout.heavy and "priority" in self.layout.optimisations]
         light = [name for name in members if name not in heavy]
 
+        copied = {copy.carrier.name for copy in self.layout.copies.values()}
+
         def sweep(names: list[str]) -> list[str]:
-            return [f"if {self.layout.symbol('P', name)}: {self.layout.symbol('step', name)}()" for name in names]
+            lines = []
+            for name in sorted(names, key=lambda name: name not in copied):
+                step = f"{self.layout.symbol('P', name)}: {self.layout.symbol('step', name)}()"
+                # What the copy rules feed settles first, so that the other heavy relations see it in one batch.
+                lines.append(f"while {step}; run.checkpoint()" if name in copied and names is heavy else f"if {step}")
+            return lines
 
         body = ["start = run.steps", *sweep(light)]
         if heavy:

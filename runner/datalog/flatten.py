@@ -45,6 +45,7 @@ class _Flattener:
         hints = list(body)
         for other in heads:
             hints.append(self._literal(other, hints))
+        self._fill_aggregates()
         Types(Rule(rule.head, hints, self._where), self._expansion.schema, self._casts)
         self._simplify(body, rule.head, [])
         check_grounded(body, rule.head.operands, [], self._where)
@@ -61,6 +62,7 @@ class _Flattener:
             self._fill_aggregates()
             used = {literal.target, *(operand for part in literal.body for operand in part.operands)}
             literal.operands += [variable for variable in outer.values() if variable in used]
+        self._names, self._aggregates = outer, []
 
     def _literal(self, literal: s.Literal, body: list[Literal]) -> Literal:
         if isinstance(literal, s.Atom):

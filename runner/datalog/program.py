@@ -25,6 +25,7 @@ OPTIMISATIONS = frozenset(
         "gather",
         "grouping",
         "held",
+        "intersections",
         "inverse",
         "ordering",
         "priority",

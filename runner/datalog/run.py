@@ -54,7 +54,7 @@ class Run:
     def execute(self, code: CodeType, facts: Mapping[str, Sequence[Row]]) -> None:
         self.namespace.update(vars(functors), __name__="datalog", run=self, DUE=self.due, poll=self.checkpoint)
         self.namespace.update(BitMap=BitMap, FrozenBitMap=FrozenBitMap, defaultdict=defaultdict, ABSENT=ABSENT)
-        self.namespace.update(single=self.sets.single, unite=self.sets.unite)
+        self.namespace.update(single=self.sets.single, unite=self.sets.unite, intersect=self.sets.intersect)
         finished = threading.Event()
         collecting = gc.isenabled()
         gc.disable()

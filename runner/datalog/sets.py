@@ -1,6 +1,8 @@
 """Operations on immutable bitmaps that share their results."""
 
-from pyroaring import FrozenBitMap
+from typing import Any
+
+from pyroaring import AbstractBitMap, FrozenBitMap
 
 # The memory is emptied when the sets in it add up to about this many values.
 _CAPACITY = 30_000_000
@@ -44,6 +46,12 @@ class Sets:
             self._shared.clear()
             self._merges.clear()
             self._unions.clear()
+
+    def intersect(self, left: FrozenBitMap, right: AbstractBitMap, memo: dict[Any, Any]) -> FrozenBitMap:
+        """Notes the result in `memo` under the operands' identities, and keeps the operands alive there."""
+        common = memo[id(left), id(right)] = left & right
+        memo[len(memo)] = left, right
+        return common
 
     def unite(self, parts: list[FrozenBitMap]) -> FrozenBitMap:
         if len(parts) == 2:

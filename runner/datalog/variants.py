@@ -28,6 +28,9 @@ class _Variant(Join):
         self._rule, self._delta, self._grouped = rule, delta, grouped
         self._after: list[str] = []
         self.searches = False
+        # A rule that asks only whether a key has any value learns nothing when the key gains more.
+        keys_only = delta and delta.name in layout.bitmaps and self.ignored(delta.operands[-1], delta)
+        self._new = "new_keys" if keys_only else "delta"
         if delta:
             if grouped:
                 self._start_grouped(delta, grouped)
@@ -47,17 +50,17 @@ class _Variant(Join):
     def _source(self) -> str:
         """The new keys or rows, without those that a partner lacks, where C code can drop them."""
         if self._delta is None or "dispatch" not in self.layout.optimisations:
-            return "delta"
+            return self._new
         is_bitmap = self._delta.name in self.layout.bitmaps
         operands = self._delta.operands[:-1] if is_bitmap else self._delta.operands
         partner = self.partner(tupled(operands))
         if partner is None:
-            return "delta"
+            return self._new
         columns = self.layout.schema.relations[self._delta.name].columns
         # The order of a set of strings differs from run to run.
-        if is_bitmap and all(column.kind != "symbol" for column in columns):
+        if is_bitmap and self._new == "delta" and all(column.kind != "symbol" for column in columns):
             return f"delta.keys() & {partner}.keys()"
-        return f"filter({partner}.__contains__, delta)"
+        return f"filter({partner}.__contains__, {self._new})"
 
     def _start(self, delta: Literal) -> None:
         if delta.name in self.layout.bitmaps:
@@ -65,7 +68,8 @@ class _Variant(Join):
                 self.iterate(delta.operands[:-1], _SOURCE)
             else:
                 self.test(f"{tupled(delta.operands[:-1])} in delta")
-            self._meet_last(delta, f"delta[{tupled(delta.operands[:-1])}]")
+            if self._new == "delta":
+                self._meet_last(delta, f"delta[{tupled(delta.operands[:-1])}]")
         else:
             self.iterate(delta.operands, _SOURCE)
         self.todo.remove(delta)
@@ -78,7 +82,7 @@ class _Variant(Join):
         key = tupled(columns[:position] + columns[position + 1 :])
         self.setup += [
             "groups = defaultdict(list)",
-            f"for {tupled(columns)} in delta:",
+            f"for {tupled(columns)} in {self._new}:",
             f"    groups[{key}].append({columns[position]})",
         ]
         others = [operand for operand in operands if operand != variable]

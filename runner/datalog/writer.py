@@ -124,7 +124,12 @@ class Writer(Planner):
             if needed:
                 # The result is frozen if the left side is.
                 left, right = (values, current) if current in self.mutable else (current, values)
-                self.replace_set(operand, left, f"{left} if {left} <= {right} else {left} & {right}")
+                common = f"{left} & {right}"
+                if left not in self.mutable and "intersections" in self.layout.optimisations:
+                    memo = self.fresh("memo")
+                    self.setup.append(f"{memo} = {{}}")
+                    common = f"{memo}.get((id({left}), id({right}))) or intersect({left}, {right}, {memo})"
+                self.replace_set(operand, left, f"{left} if {left} <= {right} else {common}")
 
     def subtract(self, variable: str, condition: str, values: str) -> None:
         current = self.sets[variable]
