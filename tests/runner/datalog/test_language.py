@@ -26,6 +26,7 @@ CASES = {
         {4, 3},
     ),
     "grouped max": (NUMBERS + "r(x * 10 + n) :- e(x, _), n = max y : { e(x, y) }.", {15, 27}),
+    "aggregate in a head": (NUMBERS + "r(count : { e(x, _) }) :- e(x, _).", {1, 2}),
     "min of nothing": (NUMBERS + "r(n) :- n = min y : { e(9, y) }.", set()),
     "negation": (NUMBERS + "r(x) :- x = range(0, 4), !e(x, _).", {0, 3}),
     "negated group": (NUMBERS + "r(x) :- x = range(0, 4), !(e(x, 5), x > 1).", {0, 1, 3}),
