@@ -158,7 +158,7 @@ class ModelWriter:
                 return self.produce("copy_properties", self.expression(target), self.expression(source_node))
             case ast.Name("construct"), [constructor, *arguments]:
                 return self.call(self.expression(constructor), "new", arguments)
-            case (ast.Attribute(base, key) | ast.Subscript(base, ast.Constant(str(key)))), _ if (
+            case ((ast.Attribute(base, key) | ast.Subscript(base, ast.Constant(str(key)))), _) if (
                 not node.keywords and not re.match(r"@(?!@)", key)
             ):
                 receiver = self.expression(base)
