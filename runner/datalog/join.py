@@ -20,6 +20,7 @@ _PARTIAL = ("/", "%", "to_number")
 class Join(Writer):
     # An atom that reads only the new rows of its relation, after its keys were grouped into a set.
     regrouped: Literal | None = None
+    group = ""
     # The variables that are tested against a bitmap inside an inner loop: as sets they would be tested all at once.
     tested: tuple[str, ...] = ()
 
@@ -69,9 +70,11 @@ class Join(Writer):
             self._narrow_to_present(literal, known, column)
         self.enumerate(variable)
 
-    def _narrow_to_present(self, atom: Literal, known: list[int], column: int) -> None:
+    def _narrow_to_present(self, atom: Literal, known: list[int], column: int) -> str:
         keys = [c for c in known if atom.name not in self.layout.bitmaps or c != len(atom.operands) - 1]
-        self.meet(atom.operands[column], self.probe(*self.index(atom, keys, [column], True)), True)
+        present = self.probe(*self.index(atom, keys, [column], True))
+        self.meet(atom.operands[column], present, True)
+        return present
 
     def _atom(self, move: Move, atom: Literal) -> None:
         known, sets, free = self.columns(atom)
@@ -143,20 +146,20 @@ class Join(Writer):
     def _gather(self, atom: Literal, known: list[int], column: int) -> None:
         variable = atom.operands[column]
         if atom is self.regrouped:
-            source = "delta"
+            source, present = "delta", self.group
         else:
             source = self.layout.symbol("R", atom.name)
-            self._narrow_to_present(atom, known, column)
+            present = self._narrow_to_present(atom, known, column)
         keys, memo, values = self.fresh("s"), self.fresh("memo"), self.fresh("s")
-        self.setup.append(f"{memo} = {{}}")
+        self.setup.append(f"{memo} = Gatherer({source}, {column}, unite)")
         self.line(f"{keys} = {self.frozen(variable)}")
         del self.sets[variable]
         entry = f"{source}[{tupled(atom.operands[:-1])}]"
-        question = tupled([keys, f"len({keys})", *variables(o for o in atom.operands[:-1] if o != variable)])
+        question = tupled([keys, f"len({keys})", *(o for o in atom.operands[:-1] if o != variable)])
         self.line(f"if len({keys}) == 1:")
         self.line(f"    {variable} = {keys}.min(); {values} = {entry}")
         self.line(f"elif ({values} := {memo}.get({question})) is None:")
-        self.line(f"    {values} = {memo}[{question}] = unite([{entry} for {variable} in {keys}])")
+        self.line(f"    {values} = {memo}.answer({question}, {present})")
         self.meet(atom.operands[-1], values, not self.last_use(atom.operands[-1], atom))
 
     def _search(self, atom: Literal) -> None:

@@ -87,7 +87,7 @@ class _Variant(Join):
         ]
         others = [operand for operand in operands if operand != variable]
         self.iterate(others, "groups")
-        self.replace_set(variable, "", f"FrozenBitMap(groups[{tupled(others)}])")
+        self.group = self.replace_set(variable, "", f"FrozenBitMap(groups[{tupled(others)}])")
         if is_bitmap and not self.ignored(delta.operands[-1], delta):
             self.regrouped = delta
         else:
