@@ -57,6 +57,18 @@ def test_cycles_and_shared_sets_give_the_same_rows_with_each_optimisation_off():
             assert set(program.solve(tangle(seed)).rows("sites")) == expected
 
 
+def test_loads_from_many_objects_that_share_few_sets():
+    objects = range(60)
+    facts = {
+        "new": [(1000 + o, f"o{o}") for o in objects] + [(2000 + third, f"x{third}") for third in range(3)],
+        "store": [(1000 + o, "f", 2000 + o // 20) for o in objects],
+        "flow": [(1000 + o, base) for base in range(40) for o in objects[base : base + 20]],
+        "load": [(base, "f", 100 + base) for base in range(40)],
+    }
+    loaded = {(var, site) for var, site in compile_program(POINTS_TO).solve(facts).rows("sites") if 100 <= var < 1000}
+    assert loaded == {(100 + base, f"x{o // 20}") for base in range(40) for o in (base, base + 19)}
+
+
 def test_relations_are_described():
     relations = compile_program(POINTS_TO).relations
     assert relations["pts"].columns == (Column("var", "number", "number"), Column("value", "V", "adt"))
