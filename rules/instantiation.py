@@ -20,10 +20,10 @@ class Instantiation:
         for family, depth in policy.terms:
             self.need(*family.files)
             names.append(self.configured(family.component, depth, policy.heap_depth))
-        combined = names.pop()
-        for name in reversed(names):
+        combined = names[0]
+        for name in names[1:]:
             self.need("both")
-            combined = self._component(f"Both<{name}, {combined}>", "")
+            combined = self._component(f"Both<{combined}, {name}>", "")
         return combined
 
     def configured(self, component: str, depth: int | None, heap_depth: int) -> str:

@@ -44,8 +44,10 @@ def run_all(
     ]
     if not candidates:
         raise UsageError("give the policies to compare, as in -s 0-cfa -s 1-cfa")
-    for _, candidate in candidates:
-        pipeline.choose_rules(candidate.resolved())  # So that a mistyped policy costs no wait.
+    # The rules come first, so that a mistake costs no wait, and so that workers find them compiled.
+    variants = [pipeline.choose_rules(candidate.resolved()) for _, candidate in candidates]
+    for variant in variants:
+        pipeline.prepare_engine(variant, options, progress)
     extraction = pipeline.extract(options, progress)
     runs = []
     with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
@@ -53,7 +55,7 @@ def run_all(
         (folder / "extraction").write_bytes(pickle.dumps(extraction))
         for number, (policy, candidate) in enumerate(candidates, 1):
             progress(f"Solving under {policy}, {number} of {len(candidates)}")
-            (folder / "options").write_bytes(pickle.dumps(candidate))
+            (folder / "options").write_bytes(pickle.dumps(candidate.resolved()))
             runs.append(_run(policy, folder))
     return extraction.program, runs
 

@@ -156,6 +156,6 @@ def test_every_family_is_tried():
 def test_a_generated_variant_runs_on_plain_souffle_and_agrees(batch, souffle, policy, tmp_path):
     assert cli.run(["rules", "generate", "-s", policy, "-o", str(tmp_path)]) == 0
     write_facts(batch.extraction.facts, tmp_path / "facts")
-    subprocess.run([souffle, "-F", "facts", f"{policy}.dl"], cwd=tmp_path, check=True, capture_output=True, timeout=300)
+    subprocess.run([souffle, "-F", "facts", f"{policy}.dl"], cwd=tmp_path, check=True, timeout=300)
     rows = map(str.split, (tmp_path / "call_edge.csv").read_text().splitlines())
     assert {(int(site), int(callee), kind) for site, callee, kind in rows} == batch.call_edges(policy)
