@@ -90,7 +90,9 @@ def _unary(cx: Context, node: Node) -> Value:
     if operator == "delete" and argument and argument.type in MEMBERS:
         reference(cx, argument)
         return NOTHING
-    cx.lower(argument)
+    value = cx.lower(argument)
+    if operator == "void" and cx.source.startswith(b"await", node.start_byte):  # See `repairs/misparsed.py`.
+        return cx.apply("await", value, node.byte_range)
     if operator in ("!", "void", "delete"):
         return NOTHING
     return leaf(cx.function, "primitive", "string" if operator == "typeof" else "number", node.byte_range)

@@ -63,6 +63,8 @@ def _settle_drafts(cx: Context) -> None:
         rows[name] += [(scope, site, needed(scope, base), last) for scope, site, base, last in drafts[name]]
     for name in ("argument", "spread_argument"):
         rows[name] += [(site, index, id) for site, index, value in drafts[name] if (id := variable(value))]
+    for scope, site, index, value in drafts["counted_argument"]:
+        rows["argument"].append((site, index, needed(scope, value)))
     for name in ("enumerate", "iterate", "unpack", "await", "write_global"):
         rows[name] += [(scope, to, needed(scope, base)) for scope, to, base in drafts[name]]
     for scope, site, base, key, value in drafts["store"]:

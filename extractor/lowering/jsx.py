@@ -27,7 +27,7 @@ def _element(cx: Context, node: Node) -> Value:
         _attribute(cx, props, attribute)
     if tag is not node:
         _children(cx, props, node)
-    cx.call(site, callee, "call", [props])
+    cx.call(site, callee, "element", [props])
     return site
 
 

@@ -13,6 +13,11 @@ _EXPORT = re.compile(rb"export(" + _LINE_BREAK + rb")(?=[\w{@])")
 _MODIFIERS = [re.compile(rb"%s(%s)(?=[\w$#\['\"])" % (word, _LINE_BREAK)) for word in (b"static", b"get", b"set")]
 _CLOSING_ANGLE = re.compile(rb">(?<!=>)\s*[(`]")
 _NON_NULL = re.compile(rb"!(?<=[\w$)\]]!)(?=\s*[.(\[<`!]|\?\.)")
+_AWAIT = re.compile(rb"await(?=\s*(?:[(\[`+-]|/[^/]))")
+_FUNCTIONS = frozenset(
+    {"function_declaration", "function_expression", "arrow_function", "method_definition"}
+    | {"generator_function", "generator_function_declaration"}
+)
 _OPERATORS = frozenset(
     {"await_expression", "unary_expression", "binary_expression", "update_expression", "type_assertion"}
 )
@@ -23,6 +28,7 @@ _LONGEST_TYPE_ARGUMENTS = 4000
 
 def misparsed(source: bytes, root: Node, typescript: bool) -> Iterator[Edit]:
     yield from _keywords_at_line_end(source, root)
+    yield from await_operators(source, root)
     if typescript:
         yield from _type_arguments(source, root)
         yield from _non_null_assertions(source, root)
@@ -39,6 +45,28 @@ def _keywords_at_line_end(source: bytes, root: Node) -> Iterator[Edit]:
             node = _token(root, match.start(), match.start(1))
             if node is not None and (parent := node.parent) is not None and parent.type in _FIELDS:
                 yield match.start(1), b" " * len(match[1])
+
+
+def await_operators(source: bytes, root: Node) -> Iterator[Edit]:
+    """`await (x).f()` and `await [x].f()` are read as uses of a variable. `void` binds as `await` does."""
+    for match in _AWAIT.finditer(source):
+        node = _token(root, *match.span())
+        if node is not None and node.type == "identifier" and _is_operand(node) and _may_await(node):
+            yield match.start(), b"void "
+
+
+def _is_operand(name: Node) -> bool:
+    """Not so the name in `function await() {}`."""
+    parent = name.parent
+    return parent is not None and parent.type not in _FUNCTIONS and parent.type != "new_expression"
+
+
+def _may_await(node: Node) -> bool:
+    while node.type not in _FUNCTIONS:
+        if node.parent is None:
+            return True
+        node = node.parent
+    return any(child.type == "async" for child in node.children)
 
 
 def _type_arguments(source: bytes, root: Node) -> Iterator[Edit]:

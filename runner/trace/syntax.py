@@ -5,6 +5,9 @@ from functools import cache
 import tree_sitter_javascript
 from tree_sitter import Language, Node, Parser, Query, QueryCursor
 
+from jscfa.extractor.repairs.edits import apply
+from jscfa.extractor.repairs.misparsed import await_operators
+
 MEMBERS = frozenset({"member_expression", "subscript_expression"})
 _COMMENTS = frozenset({"comment", "html_comment", "hash_bang_line"})
 _DESCRIPTOR_KEYS = frozenset({"get", "set", "enumerable", "configurable"})
@@ -21,8 +24,6 @@ _BINDINGS = """
 _MISREAD = """
 (call_expression function: [(update_expression) (arrow_function)] @joined)
 (subscript_expression object: [(update_expression) (arrow_function)] @joined)
-(call_expression function: (identifier) @await (#eq? @await "await"))
-(subscript_expression object: (identifier) @await (#eq? @await "await"))
 """
 FUNCTIONS = (
     *("function_declaration", "function_expression", "arrow_function", "method_definition"),
@@ -50,20 +51,9 @@ def parse(source: bytes) -> tuple[Node, set[str]]:
     if "joined" in found:
         line = source.count(b"\n", 0, found["joined"][0].end_byte) + 1
         raise UnsupportedError(f"it cannot be parsed without a semicolon at the end of line {line}")
-    if operators := [node for node in found.get("await", []) if _may_await(node)]:
-        patched = bytearray(source)
-        for node in operators:
-            patched[node.start_byte : node.end_byte] = b"void "
-        return parse(bytes(patched))
+    if edits := list(await_operators(source, root)):
+        return parse(apply(source, edits))
     return root, {text(node) for node in found.get("name", [])}
-
-
-def _may_await(node: Node) -> bool:
-    while node.type not in FUNCTIONS:
-        if node.parent is None:
-            return True
-        node = node.parent
-    return any(child.type == "async" for child in node.children)
 
 
 def _tree(source: bytes) -> Node:

@@ -161,3 +161,8 @@ def test_size_includes_inner_functions():
 def test_code_that_stays_unseen_is_reported():
     facts = Lowered("eval(a)\nnew Function(b)\nFunction(b)\nwith (o) {}\nrequire(c)\nfunction f(eval) { eval(a) }")
     assert [(severity, line) for severity, line, _ in facts.facts.diagnostics] == [("warning", n) for n in range(1, 6)]
+
+
+def test_bind_lists_untracked_arguments_too():
+    facts = Lowered("f.bind(null, true, g)")
+    assert facts("argument", "index", "var") == {(-1, "f"), (0, "-"), (1, "-"), (2, "g")}

@@ -62,7 +62,7 @@ def test_decorators_are_called_and_may_replace_their_target(grammar):
 def test_jsx_elements_call_their_components(grammar):
     source = '<A.B onClick={() => {}} id="i" {...rest}>\n  <p>t{x}</p>\n</A.B>'
     facts = Lowered(source, grammar)
-    assert facts("call", "callee") == {"A.B", "@jsx"}
+    assert facts("call", "callee", "kind") == {("A.B", "element"), ("@jsx", "element")}
     assert {facts.text(site) for site, _ in facts.facts.calls} == {source, "<p>t{x}</p>"}
     assert facts("define", "key", "from") == {
         *[("onClick", "fn onClick"), ("id", "'i'"), ("children", "<p>t{x}</p>"), ("children", "<Array>")]
