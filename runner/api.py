@@ -21,10 +21,10 @@ class Results:
     """The tables of one analysis. Each is an attribute that gives a fresh pandas DataFrame, as in `results.calls`."""
 
     def __init__(self, path: PathName) -> None:
-        from jscfa.results.reader import Database
+        from jscfa.batch.reader import open_results
 
         self._tables: list[str] = []
-        self._database = Database(Path(path))
+        self._database = open_results(Path(path))
         self._tables = self._database.tables()
         self._delete_scratch: weakref.finalize[..., Results] | None = None
 
@@ -70,7 +70,7 @@ class Results:
 
 
 def load(path: PathName) -> Results:
-    """Open a file that `jscfa analyze` wrote."""
+    """Open a file that `jscfa analyze` wrote, or the folder of `jscfa batch`."""
     return Results(path)
 
 

@@ -22,11 +22,12 @@ _WIDEST_PADDING = 60
 
 
 @contextmanager
-def answering_from(path: Path) -> Iterator["Database"]:
+def answering_from(path: Path, *, or_batch: bool = False) -> Iterator["Database"]:
     """Open results for a command. If they are partial, warn, and end the command with the status that says so."""
+    from jscfa.batch.reader import open_results
     from jscfa.results.reader import Database
 
-    with Database(path) as database:
+    with open_results(path) if or_batch else Database(path) as database:
         if database.partial_warning:
             tell(f"warning: {database.partial_warning}")
         yield database

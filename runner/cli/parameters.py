@@ -12,6 +12,11 @@ RowFormat = Literal["table", "csv", "json"]
 
 Format = Annotated[RowFormat, typer.Option("--format", help="How to print the rows.")]
 ResultsFile = Annotated[Path, typer.Argument(metavar="RESULTS", help="A file written by `jscfa analyze`.")]
+ResultsOrBatch = Annotated[
+    Path, typer.Argument(metavar="RESULTS", help="A file written by `jscfa analyze`, or a folder by `jscfa batch`.")
+]
+Sarif = Annotated[Path | None, typer.Option("--sarif", metavar="FILE", help="Also write the findings as SARIF 2.1.0.")]
+Fail = Annotated[bool, typer.Option("--fail", help="Exit with status 1 if anything is found.")]
 Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Entry files, or folders of them.")]
 Root = Annotated[
     str | None,

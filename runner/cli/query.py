@@ -15,10 +15,10 @@ GROUP BY table_name ORDER BY table_name
 
 
 def command(
-    results: parameters.ResultsFile,
+    results: parameters.ResultsOrBatch,
     sql: Annotated[str | None, typer.Argument(metavar="[SQL]", help="One query, in DuckDB's SQL.")] = None,
     row_format: parameters.Format = "table",
 ) -> None:
     """Run a read-only SQL query. Without one, list the tables and their columns."""
-    with answering_from(results) as database:
+    with answering_from(results, or_batch=True) as database:
         print_rows(*database.stream(_TABLES if sql is None else sql), row_format)

@@ -1,9 +1,10 @@
 """Checks that need no DuckDB, so they can run before the analysis does."""
 
+import os
 from pathlib import Path
 
 from jscfa.atomic import check_writable
-from jscfa.errors import JscfaError
+from jscfa.errors import JscfaError, UsageError
 
 
 def is_database(path: Path) -> bool:
@@ -11,6 +12,18 @@ def is_database(path: Path) -> bool:
         return False
     with path.open("rb") as file:
         return file.read(12)[8:] == b"DUCK"
+
+
+def check_apart(output: Path, results: Path) -> None:
+    """Refuse a file to write that cannot be written, or that is the results or a part of them."""
+    check_writable(output)
+    target, source = Path(os.path.realpath(output)), Path(os.path.realpath(results))
+    if (
+        target in (source, source / "batch.json")
+        or source / "runs" in target.parents
+        or source / "tables" in target.parents
+    ):
+        raise UsageError(f"{output}: would overwrite the results")
 
 
 def check_destination(path: Path) -> None:

@@ -39,7 +39,7 @@ def find_names(wanted: str, names: Collection[str], noun: str) -> list[str]:
         return [wanted]
     found = sorted(name for name in names if name.endswith(f".{wanted}"))
     if not found:
-        raise JscfaError(f"no {noun} named '{wanted}'{_suggestions(wanted, names, '.')}")
+        raise JscfaError(f"no {noun} named '{wanted}'{suggestions(wanted, names, '.')}")
     return found
 
 
@@ -73,11 +73,11 @@ def _find_file(database: Database, wanted: str) -> str:
         more = f" and {len(found) - _SUGGESTIONS} more" if len(found) > _SUGGESTIONS else ""
         raise JscfaError(f"'{wanted}' could be {', '.join(found[:_SUGGESTIONS])}{more}; give more of the path")
     if not found:
-        raise JscfaError(f"no analysed file '{wanted}'{_suggestions(wanted, paths, '/')}")
+        raise JscfaError(f"no analysed file '{wanted}'{suggestions(wanted, paths, '/')}")
     return found[0]
 
 
-def _suggestions(wanted: str, names: Collection[str], separator: str) -> str:
+def suggestions(wanted: str, names: Collection[str], separator: str) -> str:
     spellings: dict[str, list[str]] = {}
     for name in sorted(names):
         spelling = name if separator in wanted else name.rpartition(separator)[2]

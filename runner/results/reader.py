@@ -14,12 +14,13 @@ from jscfa.errors import JscfaError, UsageError
 from jscfa.results.destination import is_database
 from jscfa.results.schema import FORMAT_VERSION, sql_string
 
-_READING_STATEMENTS = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 _BATCH_ROWS = 4096
 
 
 class Database:
     """An open results file. It keeps showing the same run if the file is replaced."""
+
+    reading_statements: tuple[duckdb.StatementType, ...] = (duckdb.StatementType.SELECT, duckdb.StatementType.EXPLAIN)
 
     def __init__(self, path: Path) -> None:
         self.path = path
@@ -74,7 +75,7 @@ class Database:
             statements = self.connection.extract_statements(sql.encode(errors="replace").decode())
             if len(statements) != 1:
                 raise UsageError(f"give one SQL statement, not {len(statements)}")
-            if statements[0].type not in _READING_STATEMENTS:
+            if statements[0].type not in self.reading_statements:
                 raise JscfaError("results are read-only: only queries can run")
             return self.connection.execute(statements[0], parameters)
 
@@ -110,23 +111,34 @@ def holds_results(path: Path) -> bool:
     return True
 
 
+def new_connection() -> duckdb.DuckDBPyConnection:
+    return duckdb.connect(config={"autoinstall_known_extensions": False, "autoload_known_extensions": False})
+
+
+def lock_down(connection: duckdb.DuckDBPyConnection) -> None:
+    """From here on, queries reach only what the connection has been given."""
+    spill = Path(tempfile.gettempdir(), f"jscfa-{os.urandom(8).hex()}")
+    connection.execute(
+        f"""SET temp_directory = {sql_string(spill)}; SET enable_progress_bar = false;
+        SET python_enable_replacements = false; SET enable_external_access = false; SET lock_configuration = true"""
+    )
+
+
 def _open(path: Path) -> tuple[duckdb.DuckDBPyConnection, dict[str, str]]:
     if not path.exists():
         raise JscfaError(f"{path}: no such file")
     if not os.access(path, os.R_OK):
         raise JscfaError(f"{path}: no permission to read")
+    if path.is_dir():
+        raise JscfaError(f"{path}: a folder, but this command takes one results file")
     not_results = JscfaError(f"{path}: not a jscfa result; make one with `jscfa analyze`")
     if not is_database(path):
         raise not_results
     # Attached rather than connected to: DuckDB shares connections by path, and would show a replaced file's old rows.
-    connection = duckdb.connect(config={"autoinstall_known_extensions": False, "autoload_known_extensions": False})
-    spill = Path(tempfile.gettempdir(), f"jscfa-{os.urandom(8).hex()}")
+    connection = new_connection()
     try:
-        connection.execute(
-            f"""ATTACH {sql_string(path.absolute())} AS results (READ_ONLY, TYPE duckdb); USE results;
-            SET temp_directory = {sql_string(spill)}; SET enable_progress_bar = false;
-            SET python_enable_replacements = false; SET enable_external_access = false; SET lock_configuration = true"""
-        )
+        connection.execute(f"ATTACH {sql_string(path.absolute())} AS results (READ_ONLY, TYPE duckdb); USE results")
+        lock_down(connection)
         run = dict(connection.execute("SELECT key, value FROM internal.run").fetchall())
     except (duckdb.CatalogException, duckdb.BinderException) as error:
         connection.close()

@@ -1,0 +1,98 @@
+"""The call graph of one analysis, in memory, and the shortest chains of calls in it."""
+
+from collections import defaultdict, deque
+from collections.abc import Collection, Iterable
+from typing import NamedTuple
+
+from jscfa.datalog.graphs import components
+from jscfa.results.reader import Database
+
+MODULE = "<module>"
+
+Node = int | str
+"""A function's id, or the name of a target without source."""
+
+
+class Function(NamedTuple):
+    id: int
+    name: str
+    file: str
+    line: int
+    col: int
+    end_line: int
+    package: str | None
+    reachable: bool
+
+
+class Call(NamedTuple):
+    caller: int
+    callee: Node
+    line: int
+    col: int
+    kind: str
+
+
+class Chain(NamedTuple):
+    start: int
+    calls: tuple[Call, ...]
+    """Empty if the start is itself a target."""
+
+
+class CallGraph:
+    def __init__(self, database: Database) -> None:
+        rows = database.rows(f"SELECT {', '.join(Function._fields)} FROM functions ORDER BY id")
+        self.functions = {row[0]: Function(*row) for row in rows}
+        self.calls: defaultdict[int, list[Call]] = defaultdict(list)
+        """By caller. Those that the analysis is surest of come first, and so win among chains of one length."""
+        for caller, callee, name, line, col, kind in database.rows(
+            """SELECT caller_id, callee_id, callee, line, col, kind FROM calls
+            ORDER BY kind IN ('guess', 'escaped'), site_id, callee_id, callee, kind"""
+        ):
+            self.calls[caller].append(Call(caller, name if callee is None else callee, line, col, kind))
+        self.outside = {call.callee for calls in self.calls.values() for call in calls if isinstance(call.callee, str)}
+        entries = {path for (path,) in database.rows("SELECT path FROM files WHERE entry")}
+        self.entries = [id for id, each in self.functions.items() if each.name == MODULE and each.file in entries]
+
+    def name(self, node: Node) -> str:
+        return node if isinstance(node, str) else self.functions[node].name
+
+    def starts(self) -> list[int]:
+        """The entries, and the functions where the rest of the reachable code begins: a package's exports."""
+        loaded = self.search(self.entries)
+        rest = [id for id, function in self.functions.items() if function.reachable and id not in loaded]
+        successors = {id: [call.callee for call in self.calls[id] if isinstance(call.callee, int)] for id in rest}
+        exports: list[int] = []
+        called = set(loaded)
+        for component in components(rest, successors):
+            if called.isdisjoint(component):
+                exports += component
+            called.update(callee for id in component for callee in successors.get(id, ()))
+        return [*self.entries, *sorted(exports)]
+
+    def search(self, starts: Iterable[int], stops: Collection[Node] = ()) -> dict[int, Call | None]:
+        """The last call of a shortest chain to each function, nearest first. No chain goes on past one of `stops`."""
+        last_calls: dict[int, Call | None] = dict.fromkeys(starts)
+        waiting = deque(last_calls)
+        while waiting:
+            for call in self.calls[waiting.popleft()]:
+                if isinstance(call.callee, int) and call.callee not in last_calls and call.callee not in stops:
+                    last_calls[call.callee] = call
+                    waiting.append(call.callee)
+        return last_calls
+
+    def chains(self, starts: Collection[int], targets: Collection[Node], limit: int | None) -> tuple[list[Chain], int]:
+        """A shortest chain for each call that enters a target, the shortest first, and how many there are in all."""
+        last_calls = self.search((start for start in starts if start not in targets), targets)
+        arrivals: dict[object, Call] = {}
+        for caller in last_calls:
+            for call in self.calls[caller]:
+                if call.callee in targets:
+                    arrivals.setdefault(call[:-1], call)
+        chains = [Chain(start, ()) for start in starts if start in targets]
+        total = len(chains) + len(arrivals)
+        for arrival in list(arrivals.values())[:limit]:
+            calls = [arrival]
+            while earlier := last_calls[calls[-1].caller]:
+                calls.append(earlier)
+            chains.append(Chain(calls[-1].caller, tuple(reversed(calls))))
+        return chains[:limit], total

@@ -1,0 +1,71 @@
+"""What `jscfa path` finds in one analysis."""
+
+from dataclasses import dataclass, field
+from typing import NamedTuple
+
+from jscfa.reachability.graph import CallGraph, Chain
+from jscfa.reachability.targets import NoMatch, find_nodes
+from jscfa.results.reader import Database
+
+
+class Step(NamedTuple):
+    """The first step of a chain is its start, with the kind `start` and no caller."""
+
+    caller: str | None
+    callee: str
+    file: str
+    line: int
+    col: int
+    callee_file: str | None
+    callee_line: int | None
+    kind: str
+
+
+@dataclass
+class Paths:
+    unresolved: int
+    """Calls without a known target in the code that the starts reach. A chain through one would be missed."""
+    chains: list[list[Step]] = field(default_factory=list)
+    total: int = 0
+    """The number of chains before the limit."""
+    no_source: str | None = None
+    no_target: str | None = None
+    """Why nothing matches."""
+    dead_source: bool = False
+    """Nothing reaches the source, and the analysis did not look into it."""
+
+
+def find_paths(database: Database, target: str, source: str | None, limit: int | None) -> Paths:
+    graph = CallGraph(database)
+    if source is None:
+        starts = graph.starts()
+    else:
+        try:
+            starts = sorted(node for node in find_nodes(database, graph, source) if isinstance(node, int))
+        except NoMatch as error:
+            return Paths(0, no_source=str(error))
+        if not starts:
+            return Paths(0, no_source=f"'{source}' has no analysed source, so no chain can start there")
+    reached = graph.search(starts)
+    unresolved = database.rows("SELECT caller_id, count(*) FROM call_sites WHERE status = 'unresolved' GROUP BY ALL")
+    paths = Paths(sum(count for caller, count in unresolved if caller in reached))
+    paths.dead_source = not database.options.all_functions and not any(graph.functions[id].reachable for id in starts)
+    try:
+        targets = find_nodes(database, graph, target)
+    except NoMatch as error:
+        paths.no_target = str(error)
+        return paths
+    chains, paths.total = graph.chains(starts, targets, limit)
+    paths.chains = [_steps(graph, chain) for chain in chains]
+    return paths
+
+
+def _steps(graph: CallGraph, chain: Chain) -> list[Step]:
+    start = graph.functions[chain.start]
+    steps = [Step(None, start.name, start.file, start.line, start.col, start.file, start.line, "start")]
+    for call in chain.calls:
+        caller = graph.functions[call.caller]
+        callee = graph.functions[call.callee] if isinstance(call.callee, int) else None
+        home = (callee.file, callee.line) if callee else (None, None)
+        steps.append(Step(caller.name, graph.name(call.callee), caller.file, call.line, call.col, *home, call.kind))
+    return steps

@@ -1,0 +1,82 @@
+"""Findings as SARIF 2.1.0, which code-scanning services and editors read."""
+
+import json
+import re
+from collections.abc import Iterable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
+
+from jscfa import __version__
+from jscfa.atomic import replacing
+from jscfa.reachability.paths import Step
+from jscfa.reachability.unused import Unused
+
+Json = dict[str, Any]
+
+_RULES = {
+    "reachable-target": "A chain of calls leads to the target.",
+    "unused-function": "No entry reaches this function.",
+    "unused-file": "No entry reaches a function of this file.",
+    "unused-package": "No entry reaches a function of this package.",
+}
+
+
+def chain_result(chain: Sequence[Step]) -> Json:
+    """Placed at the last call, with the whole chain as a code flow."""
+    first, last = chain[0], chain[-1]
+    flow = [
+        {
+            "location": _location(step.file, step.line, step.col)
+            | {"message": _message(f"{step.caller} calls {step.callee}" if step.caller else f"{step.callee} starts")}
+        }
+        for step in chain
+    ]
+    return {
+        "ruleId": "reachable-target",
+        "level": "warning",
+        "message": _message(f"{last.callee} can be reached from {first.callee} in {first.file}."),
+        "locations": [_location(last.file, last.line, last.col)],
+        "codeFlows": [{"threadFlows": [{"locations": flow}]}],
+    }
+
+
+def unused_result(unused: Unused) -> Json:
+    return {
+        "ruleId": f"unused-{unused.kind}",
+        "level": "note",
+        "message": _message(f"The {unused.kind} {unused.name} {unused.reason}."),
+        "locations": [_location(unused.file, unused.line, unused.col)],
+    }
+
+
+def run(command: str, labels: Mapping[str, str], results: Sequence[Json] | None, problem: str | None) -> Json:
+    """The run of one analysis. Without `results` it says that nothing is known, which is not that nothing is there."""
+    used = sorted({result["ruleId"] for result in results or ()})
+    rules = [{"id": rule, "shortDescription": {"text": _RULES[rule]}} for rule in used]
+    invocation: Json = {"executionSuccessful": problem is None}
+    if problem is not None:
+        invocation["toolExecutionNotifications"] = [{"level": "error", "message": _message(problem)}]
+    return {
+        "tool": {"driver": {"name": "jscfa", "version": __version__, "rules": rules}},
+        "automationDetails": {"id": "/".join(["jscfa", command, *labels.values(), ""])},
+        "columnKind": "utf16CodeUnits",
+        "invocations": [invocation],
+        "properties": dict(labels),
+    } | ({} if results is None else {"results": list(results)})
+
+
+def write(path: Path, runs: Iterable[Json]) -> None:
+    schema = "https://docs.oasis-open.org/sarif/sarif/v2.1.0/errata01/os/schemas/sarif-schema-2.1.0.json"
+    with replacing(path) as draft:
+        draft.write_text(json.dumps({"$schema": schema, "version": "2.1.0", "runs": list(runs)}, indent=1) + "\n")
+
+
+def _location(file: str, line: int, col: int) -> Json:
+    artifact = {"uri": quote(file, safe="/@"), "uriBaseId": "%SRCROOT%"}
+    return {"physicalLocation": {"artifactLocation": artifact, "region": {"startLine": line, "startColumn": col}}}
+
+
+def _message(text: str) -> Json:
+    """SARIF reads braces as placeholders, and brackets as links."""
+    return {"text": re.sub(r"[\\\[\]]", r"\\\g<0>", text).replace("{", "{{").replace("}", "}}")}

@@ -1,0 +1,65 @@
+"""Finds the functions, and the code without source, that `--to` or `--from` names."""
+
+import re
+from collections.abc import Collection, Iterable
+
+from jscfa.errors import JscfaError
+from jscfa.reachability.graph import CallGraph, Function, Node
+from jscfa.results.lookup import find_place, functions_at, suggestions
+from jscfa.results.reader import Database
+
+_QUALIFIED = re.compile(r"(@[^:/]+/[^:/]+|[^:]+):(.*)", re.S)
+
+
+class NoMatch(JscfaError):
+    """In a batch this is no fault: most repositories lack most functions."""
+
+
+def find_nodes(database: Database, graph: CallGraph, text: str) -> set[Node]:
+    wanted = text.removeprefix("node:")
+    try:
+        if place := find_place(database, wanted):
+            return set(functions_at(database, place))
+    except JscfaError as error:
+        raise NoMatch(str(error)) from error
+    functions = graph.functions.values()
+    found = _whole(graph, wanted)
+    if not found and (qualified := _QUALIFIED.fullmatch(wanted)):
+        owner, name = qualified.groups()
+        if owner == "*":
+            found = _named(functions, graph.outside, name)
+        else:
+            outside = [each for each in graph.outside if _is_part(each, owner)]
+            found = _named(_functions_of(functions, owner), outside, name)
+    found = found or _named(functions, graph.outside, wanted)
+    if not found:
+        names = {*graph.outside, *(each.name for each in functions), *(each.package or "" for each in functions)}
+        raise NoMatch(f"nothing is named '{text}'{suggestions(wanted.rpartition(':')[2], names - {''}, '.')}")
+    return found
+
+
+def _whole(graph: CallGraph, owner: str) -> set[Node]:
+    """All of a package or a file, or an outside name with its members."""
+    inside = {function.id for function in _functions_of(graph.functions.values(), owner)}
+    outside = {name for name in graph.outside if _is_part(name, owner)}
+    # A function may share its name with a global, as a program's own `fetch` does.
+    namesakes = {function.id for function in graph.functions.values() if outside and function.name == owner}
+    return {*inside, *outside, *namesakes}
+
+
+def _functions_of(functions: Collection[Function], owner: str) -> list[Function]:
+    path = f"/{owner.removeprefix('./')}"
+    in_package = [function for function in functions if function.package == owner]
+    in_file = [function for function in functions if f"/{function.file}" == path]
+    return in_package or in_file or [function for function in functions if function.file.endswith(path)]
+
+
+def _is_part(name: str, owner: str) -> bool:
+    return name == owner or name.startswith((f"{owner}.", f"{owner}/"))
+
+
+def _named(functions: Iterable[Function], outside: Iterable[str], wanted: str) -> set[Node]:
+    """Every name that is or ends in `wanted`: a function that happens to bear it exactly must not hide the others."""
+    names: list[tuple[Node, str]] = [(function.id, function.name) for function in functions]
+    names += [(name, name) for name in outside]
+    return {node for node, name in names if name == wanted or name.endswith(f".{wanted}")}
