@@ -66,9 +66,7 @@ def read_records(folder: Path) -> list[Record]:
     for file in (folder / "runs").glob("*.json"):
         try:
             record = Record(**json.loads(file.read_bytes()))
-            if not _TABLES_ID.fullmatch(record.tables_id or "0" * 16) or not all(
-                map(_TABLE_NAME.fullmatch, record.tables)
-            ):
+            if not _is_well_formed(record):
                 raise ValueError
         except FileNotFoundError:
             continue  # A running batch has just pruned it.
@@ -80,6 +78,13 @@ def read_records(folder: Path) -> list[Record]:
 
 def table_file(folder: Path, record: Record, table: str) -> Path:
     return folder / "tables" / str(record.tables_id) / f"{table}.parquet"
+
+
+def _is_well_formed(record: Record) -> bool:
+    """Its parts go into paths and SQL."""
+    has_key = all(isinstance(part, str) for part in record.key)
+    has_id = record.tables_id is None or _TABLES_ID.fullmatch(record.tables_id) is not None
+    return has_key and has_id and all(map(_TABLE_NAME.fullmatch, record.tables))
 
 
 def _check_format(folder: Path) -> None:
@@ -116,7 +121,7 @@ class Writer:
         else:
             tables_id = os.urandom(8).hex() if outcome.tables else None
             about = outcome.status, outcome.reason, outcome.revision, outcome.seconds, outcome.fingerprint
-            record = Record(*key, *about, tables_id, sorted(outcome.tables))
+            record = Record(earlier.repo, earlier.policy, *about, tables_id, sorted(outcome.tables))
             for table, content in outcome.tables.items():
                 file = table_file(self._folder, record, table)
                 file.parent.mkdir(exist_ok=True)

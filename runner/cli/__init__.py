@@ -23,6 +23,7 @@ COMMANDS = (
     "points-to",
     "path",
     "unused",
+    "report",
     "export",
     "batch",
     "facts",

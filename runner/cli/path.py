@@ -10,6 +10,7 @@ from jscfa.cli import parameters
 from jscfa.cli.output import answering_from, print_rows
 from jscfa.cli.terminal import counted, printable, tell
 from jscfa.errors import JscfaError, UsageError
+from jscfa.reachability.names import known_name
 
 if TYPE_CHECKING:
     from jscfa.reachability.paths import Paths, Step
@@ -110,6 +111,6 @@ def _chain_lines(chain: Sequence["Step"]) -> Iterator[str]:
     places = [f"{step.file}:{step.line}:{step.col}" for step in chain]
     width = min(_WIDEST_PLACE, max(map(len, places)))
     for place, step in zip(places, chain, strict=True):
-        name = step.callee_file if step.callee == "<module>" else step.callee
+        name = step.callee_file if step.callee == "<module>" else known_name(step.callee, step.callee_file or "")
         home = f"  ({step.callee_file}:{step.callee_line})" if step is chain[-1] and step.callee_file else ""
         yield f"  {place:{width}}  {step.kind:8}  {name}{home}"

@@ -66,6 +66,6 @@ def _steps(graph: CallGraph, chain: Chain) -> list[Step]:
     for call in chain.calls:
         caller = graph.functions[call.caller]
         callee = graph.functions[call.callee] if isinstance(call.callee, int) else None
-        home = (callee.file, callee.line) if callee else (None, None)
+        home: tuple[str | None, int | None] = (callee.file, callee.line) if callee else (None, None)
         steps.append(Step(caller.name, graph.name(call.callee), caller.file, call.line, call.col, *home, call.kind))
     return steps

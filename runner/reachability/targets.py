@@ -5,6 +5,7 @@ from collections.abc import Collection, Iterable
 
 from jscfa.errors import JscfaError
 from jscfa.reachability.graph import CallGraph, Function, Node
+from jscfa.reachability.names import known_name
 from jscfa.results.lookup import find_place, functions_at, suggestions
 from jscfa.results.reader import Database
 
@@ -60,6 +61,8 @@ def _is_part(name: str, owner: str) -> bool:
 
 def _named(functions: Iterable[Function], outside: Iterable[str], wanted: str) -> set[Node]:
     """Every name that is or ends in `wanted`: a function that happens to bear it exactly must not hide the others."""
-    names: list[tuple[Node, str]] = [(function.id, function.name) for function in functions]
+    names: list[tuple[Node, str]] = [
+        (each.id, name) for each in functions for name in (each.name, known_name(each.name, each.file))
+    ]
     names += [(name, name) for name in outside]
     return {node for node, name in names if name == wanted or name.endswith(f".{wanted}")}

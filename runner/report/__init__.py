@@ -1,0 +1,1 @@
+"""The report: one HTML file to explore an analysis in, offline."""
