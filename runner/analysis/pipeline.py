@@ -15,6 +15,7 @@ from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
+from jscfa.results.dependencies import unimported_dependencies
 from jscfa.results.destination import check_destination
 from jscfa.results.own_tables import check_names
 from jscfa.results.tables import tabulate
@@ -141,12 +142,14 @@ def store(extraction: Extraction, solved: Solved, options: Options, output: Path
     from jscfa.results.writer import write_results
 
     start = time.perf_counter()
-    tables = tabulate(extraction.program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs)
+    program, options = extraction.program, options.resolved()
+    unimported = unimported_dependencies(program, str(options.root))
+    tables = tabulate(program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs, unimported)
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}
     tables.metrics["tabulate_seconds"] = time.perf_counter() - start
-    write_results(output, tables, options.resolved())
+    write_results(output, tables, options)
 
 
 @contextmanager

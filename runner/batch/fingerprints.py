@@ -1,6 +1,7 @@
 """Digests that are equal when a run would give the same tables again."""
 
 import hashlib
+import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -8,17 +9,19 @@ from pathlib import Path
 from jscfa import __version__, rules
 from jscfa.analysis.options import Options
 from jscfa.extractor.facts import Program
+from jscfa.results.dependencies import unimported_dependencies
 
 _LINKS = ("entry", "public_module", "resolves_to", "resolves_outside", "resolves_to_data")
 
 
-def of_program(program: Program) -> str:
+def of_program(program: Program, root: Path) -> str:
     """Covers what the analysis reads: dependencies outside the folder too, and the effect of every manifest."""
     files = (
         (file.path, file.text, file.package, file.version, file.status, file.diagnostics) for file in program.files
     )
     sizes = {name: len(rows) for name, rows in sorted(program.relations.items())}
-    return _digest([_digest(files), sizes, *(sorted(program.relations.get(name, ())) for name in _LINKS)])
+    links = [sorted(program.relations.get(name, ())) for name in _LINKS]
+    return _digest([_digest(files), sizes, links, unimported_dependencies(program, os.path.realpath(root))])
 
 
 def of_run(content: str, options: Options, rules_text: str) -> str:

@@ -38,7 +38,7 @@ def _analyze(job: Job, scratch: Path) -> Outcome:
     elif source.kind == "path" and path.is_dir():
         options = replace(job.options, paths=(str(path),), root=str(path))
         extraction = pipeline.extract(options)
-        content = fingerprints.of_program(extraction.program)
+        content = fingerprints.of_program(extraction.program, path)
     else:
         if source.kind == "download":
             tarballs.download(source.location, path := scratch / "download")

@@ -9,7 +9,7 @@ class Unused(NamedTuple):
     kind: str
     name: str
     file: str
-    """For a package, the first of its files."""
+    """For a package, the first of its files, or the manifest that declares it."""
     line: int
     col: int
     package: str | None
@@ -33,6 +33,9 @@ SELECT 'package' AS kind, concat_ws('@', package, version) AS name, min(path) AS
        if(bool_or(loaded), 'is loaded, but none of its functions is called', 'is never loaded') AS reason
 FROM per_file WHERE package IS NOT NULL AND NOT own GROUP BY package, version
 HAVING bool_and(whole) AND (NOT bool_or(loaded) OR (sum(defined) > 0 AND sum(run) = 0))
+UNION ALL
+SELECT 'package', package, manifest, 1, 1, package, 'is a dependency that no analysed file imports'
+FROM internal.unimported
 UNION ALL
 SELECT 'file', path, path, 1, 1, package,
        if(loaded, 'is loaded, but none of its functions is called', 'is never loaded')

@@ -17,6 +17,7 @@ _DEFINITIONS = {
     # Holds format_version, jscfa_version, options, and for a partial result stopped_by.
     "internal.run": "key VARCHAR, value VARCHAR",
     "internal.sources": "path VARCHAR, text VARCHAR",
+    "internal.unimported": "package VARCHAR, manifest VARCHAR",
     "internal.value_descriptions": "id INTEGER, text VARCHAR, kind VARCHAR, file VARCHAR, line INTEGER",
     "internal.set_members": "set_id INTEGER, value_id INTEGER",
     "internal.variables": "name VARCHAR, function_id INTEGER, line INTEGER, col INTEGER, set_id INTEGER",

@@ -39,6 +39,7 @@ def tabulate(
     stopped_by: str | None = None,
     diagnostics: Sequence[Row] = (),
     outputs: Sequence[Output] = (),
+    unimported: Sequence[Row] = (),
 ) -> Tables:
     places = Places(program)
     calls = CallTables(program, places, solution)
@@ -51,6 +52,7 @@ def tabulate(
     tables.put("listeners", values.listeners())
     tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
     tables.put("internal.sources", [(file.path, file.text) for file in program.files])
+    tables.put("internal.unimported", unimported)
     tables.put("internal.value_descriptions", values.values())
     tables.put("internal.variables", values.variables)
     tables.put("internal.expressions", values.expressions)

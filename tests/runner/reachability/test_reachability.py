@@ -6,7 +6,9 @@ from repositories import write_files
 import jscfa
 
 PROGRAM = {
-    "package.json": '{"name": "app"}',
+    "package.json": json.dumps(
+        {"name": "app", "dependencies": dict.fromkeys(["query", "forgotten", "@types/node"], "1")}
+    ),
     "main.js": """\
 const { exec } = require("node:child_process");
 const query = require("query");
@@ -110,6 +112,7 @@ def test_unused(results, run_jscfa):
     assert run_jscfa("unused", results, "--format", "json").rows("kind", "file", "line", "reason") == [
         ("package", "node_modules/idle/index.js", 1, idle),
         ("package", "node_modules/lazy/index.js", 1, "is never loaded"),
+        ("package", "package.json", 1, "is a dependency that no analysed file imports"),
         ("file", "never.js", 1, "is never loaded"),
         ("file", "spare [1].js", 1, idle),
         ("function", "main.js", 7, "is never called"),
