@@ -33,7 +33,8 @@ def run_on_cluster(jobs: Sequence[Job], address: str, warn: Callable[[str], None
     except ImportError:
         raise JscfaError("--scheduler needs Dask: install jscfa with its extra `cluster`") from None
     dask: Any = distributed  # Its interface is not annotated.
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for name in ("distributed", "distributed.client"):  # They log tracebacks of what we report in a line.
+        logging.getLogger(name).setLevel(logging.CRITICAL)
     try:
         client = dask.Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError, TypeError) as error:
