@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 
 from jscfa.extractor.facts import Relations, Row, SourceFile
-from jscfa.extractor.schema import COLUMNS, ID
+from jscfa.extractor.schema import ALL_COLUMNS, COLUMNS, ID
 
 _Relocator = Callable[[list[Row], list[int]], list[Row]]
 
@@ -22,7 +22,7 @@ def link(files: list[SourceFile]) -> tuple[Relations, int]:
         ids = list(range(file.base, count))
         for name, rows in file.facts.relations.items():
             if rows:
-                relations[name] += _relocator(COLUMNS[name])(rows, ids)
+                relations.setdefault(name, []).extend(_relocator(ALL_COLUMNS[name])(rows, ids))
     return relations, count
 
 

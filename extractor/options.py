@@ -6,3 +6,6 @@ from dataclasses import dataclass
 @dataclass(frozen=True)
 class LoweringOptions:
     """Each field is passed to `lower` as a keyword argument, and is part of the cache key."""
+
+    ordered: bool = False
+    """Add the facts of `rules/layers/facts.dl`. The others stay as they are."""

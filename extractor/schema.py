@@ -50,3 +50,39 @@ COLUMNS: dict[str, str] = {
     "public_module": "i",
 }
 """For each relation, one letter for each column."""
+
+ORDERED_COLUMNS: dict[str, str] = {
+    "graph": "iiii",
+    "block": "ii",
+    "block_end": "ii",
+    "in_loop": "i",
+    "jump": "iis",
+    "branch": "iiis",
+    "next": "ii",
+    "raises": "ii",
+    "made_in": "ii",
+    "implicit": "iis",
+    "result": "ii",
+    "copy": "iii",
+    "phi": "iiiis",
+    "constant": "iiss",
+    "any_of_type": "iis",
+    "operation": "iisii",
+    "captured": "iis",
+    "starts_undefined": "i",
+    "get_cell": "iii",
+    "put_cell": "iiii",
+    "get_global": "iis",
+    "get_published": "iis",
+    "get": "iiis",
+    "get_by": "iiii",
+    "put": "iiisi",
+    "put_by": "iiiii",
+    "deletion": "i",
+    "optional": "i",
+    "consume": "iisi",
+    "invoke": "iii",
+    "pass": "ini",
+}
+"""The same for `rules/layers/facts.dl`."""
+ALL_COLUMNS = COLUMNS | ORDERED_COLUMNS

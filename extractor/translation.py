@@ -15,7 +15,7 @@ from jscfa.extractor.module_kinds import KindHint, module_kind
 from jscfa.extractor.nesting import with_room_for
 from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.reading import read_text
-from jscfa.extractor.schema import COLUMNS, SYMBOL
+from jscfa.extractor.schema import ALL_COLUMNS, SYMBOL
 from jscfa.extractor.serialization import dump_facts, load_facts
 from jscfa.extractor.symbols import escape, needs_escape
 
@@ -129,7 +129,7 @@ def _add_script_load(facts: FileFacts, text: str, script: pages.Script, is_page:
 
 def _escape_symbols(relations: Relations) -> None:
     for name, rows in relations.items():
-        for column, column_type in enumerate(COLUMNS[name]):
+        for column, column_type in enumerate(ALL_COLUMNS[name]):
             if column_type == SYMBOL and needs_escape("".join(map(itemgetter(column), rows))):
                 rows[:] = [
                     (*row[:column], escape(row[column]), *row[column + 1 :]) if needs_escape(row[column]) else row

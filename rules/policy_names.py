@@ -27,6 +27,7 @@ FAMILIES = (
     Family("0-cfa", "Insensitive", ("insensitive",), "none"),
     Family("0-1-cfa", "Constructors", ("constructors",), "the call site, for constructors only"),
     Family("K-cfa", "CallSites", ("call_sites",), "the top K call sites of the stack"),
+    Family("K-tcfa", "Traces", ("traces",), "the last K calls made, not restored on return; turns on --flow-sensitive"),
     Family("K-obj", "Receivers", ("receivers",), "the receiver's allocation site and heap context, cut to K"),
     Family("argN", "OneArgument", ("by_values", "arguments"), "the value of argument N, from 1"),
     Family("arg", "AllArguments", ("by_values", "arguments"), "the values of all arguments"),

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
+from jscfa.rules import layering
 from jscfa.rules.sources import FOLDER, Part, shipped
 from jscfa.rules.variant import CORE
 
@@ -33,7 +34,7 @@ class Item(NamedTuple):
 
 def rule_files() -> list[Part]:
     """Every shipped file, in reading order."""
-    first = ["facts", "outputs", "policies/policy", *(f"core/{name}" for name in CORE)]
+    first = ["facts", "outputs", "policies/policy", *(f"core/{name}" for name in CORE), *layering.FILES]
     found = sorted(path.relative_to(FOLDER).with_suffix("").as_posix() for path in FOLDER.rglob("*.dl"))
     return [shipped(name) for name in dict.fromkeys([*first, *found])]
 

@@ -9,11 +9,13 @@ from jscfa.rules import declarations
 from jscfa.rules.declarations import Output
 from jscfa.rules.errors import RulesError
 from jscfa.rules.instantiation import Instantiation
+from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.policy_names import FAMILIES, parse_policy
 from jscfa.rules.sources import Part, shipped, user_parts
 
 CORE = (
-    "domain", "variables", "objects", "properties", "enumeration", "strings", "computed", "regions", "calls",
+    "domain", "variables", "objects", "properties", "enumeration", "strings", "direct", "computed",
+    "guesses", "regions", "calls",
     "forwarding", "natives", "outside", "protocols", "modules", "answers",
 )  # fmt: skip
 _BUILDING_BLOCKS = {family.component: family.files for family in FAMILIES} | {
@@ -29,6 +31,7 @@ class Variant:
     parts: tuple[Part, ...]
     tables: tuple[Output, ...] = ()
     """What the user's files put out beyond the usual answers."""
+    layers: Layers = NO_LAYERS
 
     @property
     def text(self) -> str:
@@ -52,6 +55,7 @@ def assemble(
     all_functions: bool = False,
     choices: Sequence[str] = (),
     additions: Sequence[Path] = (),
+    layers: Layers = NO_LAYERS,
 ) -> Variant:
     """`policy` is a name, or a user's file with a component. `additions` are a user's files of more rules.
 
@@ -69,9 +73,10 @@ def assemble(
     added = [part for path in additions for part in user_parts(path, entered)]
     _refuse_inputs([*own_policy, *added])
     names = ["facts", *(f"core/{name}" for name in CORE), "outputs", *(f"policies/{n}" for n in instantiation.files)]
-    choice = Part("the chosen policy", instantiation.text(chosen) + _switches(correlation, all_functions))
-    parts = (*map(shipped, names), *own_policy, choice, *added)
-    return Variant(str(policy), parts, _tables([*own_policy, *added], parts))
+    layers = layers.completed(needs_order="traces" in instantiation.files)
+    choice = Part("the chosen policy", instantiation.text(chosen) + layers.text + _switches(correlation, all_functions))
+    parts = (*map(shipped, [*names, *layers.files]), *own_policy, choice, *added)
+    return Variant(str(policy), parts, _tables([*own_policy, *added], parts), layers)
 
 
 def edited(
@@ -89,7 +94,8 @@ def edited(
     added = [part for addition in additions for part in user_parts(addition, entered)]
     _refuse_inputs(added)
     parts = (*own, Part("the flags", _switches(correlation, all_functions)), *added)
-    return Variant(str(path), parts, _tables(parts, parts))
+    layers = Layers.declared_by({name for part in own for name in re.findall(r"\.decl\s+(\w+)", part.code())})
+    return Variant(str(path), parts, _tables(parts, parts, layers), layers)
 
 
 def _own_component(path: Path, parts: list[Part], instantiation: Instantiation) -> str:
@@ -119,12 +125,13 @@ def _refuse_inputs(parts: Sequence[Part]) -> None:
         raise RulesError(f"{where}: nothing would fill the input {relation}; write its rows as facts in the file")
 
 
-def _answers() -> list[str]:
-    return [relation for relation, _ in declarations.directives([shipped("outputs")], "output")]
+def _answers(layers: Layers = NO_LAYERS) -> list[str]:
+    files = [shipped(name) for name in ("outputs", *layers.files)]
+    return [relation for relation, _ in declarations.directives(files, "output")]
 
 
-def _tables(own: Sequence[Part], whole: Sequence[Part]) -> tuple[Output, ...]:
-    answers = _answers() if own else []
+def _tables(own: Sequence[Part], whole: Sequence[Part], layers: Layers = NO_LAYERS) -> tuple[Output, ...]:
+    answers = _answers(layers) if own else []
     wanted = {relation: where for relation, where in declarations.directives(own, "output") if relation not in answers}
     return declarations.outputs(wanted, whole)
 

@@ -15,7 +15,7 @@ from jscfa.extractor.lowering.modules import lower_module, module_kind
 __all__ = ["lower"]
 
 
-def lower(tree: Tree, source: bytes, kind: ModuleKind) -> FileFacts:
+def lower(tree: Tree, source: bytes, kind: ModuleKind, ordered: bool = False) -> FileFacts:
     """Translates `tree`, taking all text from `source`. Import and export statements override `kind`.
 
     Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit.
@@ -26,7 +26,7 @@ def lower(tree: Tree, source: bytes, kind: ModuleKind) -> FileFacts:
         root = tree.root_node
         cx = Context(tree, source, module_kind(root, source, kind))
         lower_module(cx, root)
-        return finish(cx)
+        return finish(cx, tree if ordered else None)
     finally:
         if was_collecting:
             gc.enable()

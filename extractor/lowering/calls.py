@@ -115,10 +115,10 @@ def _call(cx: Context, node: Node) -> Value:
         cx.function.rejoin(skipped)
     else:
         values = _arguments(cx, site, callee_node, arguments)
-    if name == "bind":  # The rules count the arguments that it fixes.
-        cx.drafts["counted_argument"] += [(cx.function.id, site, index, value) for index, value in enumerate(values)]
-        values = []
-    cx.call(site, callee, call_kind, values, receiver)
+    if name == "bind" and kind in MEMBERS:
+        cx.bind(site, callee, values, receiver)
+    else:
+        cx.call(site, callee, call_kind, values, receiver)
     if name in _PATH_FUNCTIONS:
         cx.path_calls[site] = name, values
     elif name == "require" and kind == "identifier" and len(values) == 1:

@@ -54,14 +54,14 @@ class Request(NamedTuple):
 
 
 class Context:
-    def __init__(self, tree: Tree, source: bytes, kind: ModuleKind) -> None:
+    def __init__(self, tree: Tree, source: bytes, kind: ModuleKind, sheet: Sheet | None = None) -> None:
         self.handlers = handler_table(tree)
         self.salvaged: set[int] = set()
         """The error nodes that were lowered."""
         self.source = source
         self.characters = source.decode("latin-1")
         self.kind = kind
-        self.sheet = Sheet()
+        self.sheet = sheet or Sheet()
         self.drafts = self.sheet.drafts
         self.function = Function(self.sheet, self.sheet.new_id((0, len(source)), MODULE), "module")
         self.functions = [(self.function, "<module>")]
@@ -278,3 +278,52 @@ class Context:
         for index, argument in enumerate(arguments):
             if argument:
                 drafts.append((site, index, argument))
+
+    def bind(self, site: int, callee: Value, arguments: list[Value], receiver: Value) -> None:
+        """A call of `bind`. The rules count the arguments that it fixes, so none is left out."""
+        self.call(site, callee, "call", [], receiver)
+        self.drafts["counted_argument"] += [(self.function.id, site, *argument) for argument in enumerate(arguments)]
+
+    def returns(self, value: Value) -> None:
+        if value:
+            self.function.returns.append(value)
+
+    def throws(self, value: Value, span: Span) -> None:
+        function = self.function
+        self.drafts["assign"].append((function.id, function.catcher or function.thrown, value))
+
+    # What only the second walk, in `ordered/`, tells apart
+
+    def literal(self, node: Node) -> Value:
+        """A number, boolean, null or undefined."""
+        return self.number(node.byte_range) if node.type in ("number", "identifier") else NOTHING
+
+    def computed(self, operator: str, left: Value, right: Value, untracked: Value, span: Span) -> Value:
+        """The result of an operator, for which this walk has `untracked`. A unary one has its operand twice."""
+        return untracked
+
+    def fork_if(self, value: Value, when: str) -> int:
+        """Starts code that runs only if `value` is truthy, falsy, nullish or undefined. See `Function.fork`."""
+        return self.function.fork()
+
+    def joined(self, first: Value, when: str, second: Value, span: Span) -> Value:
+        """Just after `Function.rejoin`: the values of the two ways, of which `first` counts only `when` it is so."""
+        return second if when == "falsy" else self.either(first, second, span)
+
+    def or_undefined(self, value: Value, span: Span) -> Value:
+        return value
+
+    def remove(self, base: Value, key: Key, span: Span) -> None:
+        """`delete base[key]`"""
+
+    def declare_per_iteration(self) -> None:
+        """Each round of the coming loop has its own copy of the names in the current scope."""
+
+    def passes_through(self, finalisers: list[Target]) -> None:
+        """A jump from here runs these `finally` blocks on its way."""
+
+    def resume_after(self, finaliser: Target, span: Span) -> None:
+        """A `finally` block ends, so the throw or jump that it held up goes on."""
+
+    def end_body(self) -> None:
+        """Control runs off the end of the function's body."""

@@ -14,7 +14,9 @@ from jscfa.extractor.lowering.syntax import unwrap
 from jscfa.extractor.lowering.values import NOTHING, Value, leaf
 
 _COMPARISONS = frozenset({"==", "===", "!=", "!==", "<", "<=", ">", ">=", "in", "instanceof"})
-_SHORT_CIRCUITS = frozenset({"&&", "||", "??"})
+_SHORT_CIRCUITS = {"&&": ("truthy", "falsy"), "||": ("falsy", "truthy"), "??": ("nullish", "present")}
+"""When the right operand is evaluated, and when the left one is the result."""
+_UNARY_NAMES = {"+": "plus", "-": "minus"}
 
 lowers("parenthesized_expression", "sequence_expression", "spread_element")(lower_last)
 
@@ -34,8 +36,8 @@ def _identifier(cx: Context, node: Node) -> Value:
     if binding is not None:
         return cx.read(binding, span)
     if name in ("NaN", "Infinity"):
-        return cx.number(span)
-    return leaf(cx.function, "read_global", name, span)
+        return cx.literal(node)
+    return cx.read_global(name, span)
 
 
 @lowers(*MEMBERS)
@@ -50,15 +52,17 @@ def _operator(node: Node) -> str:
 
 def _operate(cx: Context, operator: str, left: Value, node: Node, name: str | Node = "") -> Value:
     """Lowers the right operand of `node`, and applies the operator."""
+    span = node.byte_range
     if operator in _SHORT_CIRCUITS:
-        skipped = cx.function.fork()
+        goes_on, stops = _SHORT_CIRCUITS[operator]
+        skipped = cx.fork_if(left, goes_on)
         right = lower_named(cx, node.child_by_field_name("right"), name)
         cx.function.rejoin(skipped)
-        return right if operator == "&&" else cx.either(left, right, node.byte_range)
-    right = cx.lower_field(node, "right")
+        return cx.joined(left, stops, right, span)
+    right = left if operator in ("++", "--") else cx.lower_field(node, "right")
     if operator in _COMPARISONS:
-        return NOTHING
-    return add(cx, left, right, node.byte_range) if operator == "+" else cx.number(node.byte_range)
+        return cx.computed(operator, left, right, NOTHING, span)
+    return cx.computed(operator, left, right, add(cx, left, right, span) if operator == "+" else cx.number(span), span)
 
 
 @lowers("binary_expression")
@@ -74,28 +78,29 @@ def _ternary(cx: Context, node: Node) -> Value:
 @takes_name("ternary_expression")
 def _named_ternary(cx: Context, node: Node, name: str) -> Value:
     function = cx.function
-    cx.lower_field(node, "condition")
-    tested = function.fork()
+    tested = cx.fork_if(cx.lower_field(node, "condition"), "truthy")
     first = lower_named(cx, node.child_by_field_name("consequence"), name)
     after_first = function.block
     function.start_block([tested])
     second = lower_named(cx, node.child_by_field_name("alternative"), name)
     function.rejoin(after_first)
-    return cx.either(first, second, node.byte_range)
+    return cx.joined(first, "always", second, node.byte_range)
 
 
 @lowers("unary_expression")
 def _unary(cx: Context, node: Node) -> Value:
-    operator, argument = _operator(node), node.child_by_field_name("argument")
+    operator, argument, span = _operator(node), node.child_by_field_name("argument"), node.byte_range
     if operator == "delete" and argument and argument.type in MEMBERS:
-        reference(cx, argument)
-        return NOTHING
+        cx.remove(*reference(cx, argument), span)
+        return cx.computed(operator, NOTHING, NOTHING, NOTHING, span)
     value = cx.lower(argument)
-    if operator == "void" and cx.source.startswith(b"await", node.start_byte):  # See `repairs/misparsed.py`.
-        return cx.apply("await", value, node.byte_range)
-    if operator in ("!", "void", "delete"):
-        return NOTHING
-    return leaf(cx.function, "primitive", "string" if operator == "typeof" else "number", node.byte_range)
+    if operator == "void":
+        is_await = cx.source.startswith(b"await", node.start_byte)  # See `repairs/misparsed.py`.
+        return cx.apply("await", value, span) if is_await else NOTHING
+    untracked: Value = NOTHING
+    if operator not in ("!", "delete"):
+        untracked = leaf(cx.function, "primitive", "string" if operator == "typeof" else "number", span)
+    return cx.computed(_UNARY_NAMES.get(operator, operator), value, value, untracked, span)
 
 
 def _stored_reference(cx: Context, target: Node) -> tuple[Value, Key]:
@@ -138,11 +143,20 @@ def _modification(cx: Context, node: Node) -> Value:
         if operator not in _SHORT_CIRCUITS:
             value = _operate(cx, operator, old, node)
             cx.store(base, key, value, span)
-            return value
-        value = _operate(cx, "&&", old, node, target)
+            return _unless_postfix(cx, node, old, value)
+        goes_on, stops = _SHORT_CIRCUITS[operator]
+        skipped = cx.fork_if(old, goes_on)
+        value = lower_named(cx, node.child_by_field_name("right"), target)
         cx.store(base, key, value, span)
-        return value if operator == "&&" else cx.either(old, value, span)
-    value = _operate(cx, operator, cx.lower(target), node, target)
+        cx.function.rejoin(skipped)
+        return cx.joined(old, stops, value, span)
+    old = cx.lower(target)
+    value = _operate(cx, operator, old, node, target)
     if target.type == "identifier":
         assign(cx, target, value)
-    return value
+    return _unless_postfix(cx, node, old, value)
+
+
+def _unless_postfix(cx: Context, node: Node, old: Value, new: Value) -> Value:
+    is_postfix = node.type == "update_expression" and cx.source.endswith((b"++", b"--"), 0, node.end_byte)
+    return cx.computed("postfix", old, old, new, node.byte_range) if is_postfix else new

@@ -4,6 +4,8 @@ from array import array
 from collections import Counter
 from operator import itemgetter
 
+from tree_sitter import Tree
+
 from jscfa.extractor.facts import MODULE, Diagnostic, FileFacts, Variable
 from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.modules import return_exports
@@ -14,8 +16,10 @@ from jscfa.extractor.lowering.specifiers import fold_imports
 from jscfa.extractor.lowering.values import Value, variable
 
 
-def finish(cx: Context) -> FileFacts:
+def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
+    """With the tree in `ordered`, a second walk adds the facts of the layers, and its variables get the names."""
     sheet = cx.sheet
+    walked = len(sheet.owners)
     imports = fold_imports(cx)
     _settle_drafts(cx)
     named = _named_variables(cx)
@@ -25,6 +29,10 @@ def finish(cx: Context) -> FileFacts:
     rows["module"] = [(MODULE, cx.kind)]
     _describe_functions(cx)
     carve_regions(sheet)
+    if ordered is not None:
+        from jscfa.extractor.lowering.ordered.facts import add_ordered_facts
+
+        named = add_ordered_facts(ordered, cx, walked)
 
     offsets = sheet.offsets + [offset for *_, offset in named] + [offset for offset, _ in cx.warnings]
     lines, columns = Locator(cx.source).locate(offsets)

@@ -84,8 +84,10 @@ def lower_code(cx: Context, node: Node) -> None:
     body = node.child_by_field_name("body")
     if body is not None and body.type == "statement_block":
         lower_body(cx, body)
-    elif value := lower_named(cx, body, ""):
-        function.returns.append(value)
+    else:
+        cx.returns(lower_named(cx, body, ""))
+        function.start_block([])
+    cx.end_body()
     if result:
         if function.returns:
             value = Either(function, function.returns, span)
@@ -207,7 +209,8 @@ def _super_base(cx: Context, node: Node) -> Value:
 def _meta_property(cx: Context, node: Node) -> Value:
     if not cx.source.startswith(b"new", node.start_byte):
         return cx.read_global("import.meta", node.byte_range)
-    return NOTHING if cx.home.function.kind == "module" else implicit(cx, "self", node.byte_range)
+    span = node.byte_range
+    return NOTHING if cx.home.function.kind == "module" else cx.or_undefined(implicit(cx, "self", span), span)
 
 
 @lowers("await_expression")

@@ -44,7 +44,7 @@ def _attribute(cx: Context, props: int, node: Node) -> None:
         cx.copy_properties(props, cx.lower(node), span)
         return
     key = cx.text(inner[0])
-    value: Value = NOTHING
+    value = cx.computed("!", NOTHING, NOTHING, NOTHING, span)  # An attribute without a value is true.
     if len(inner) > 1 and inner[-1].type == "string":  # A backslash escapes nothing here.
         start, end = inner[-1].byte_range
         value = string(cx.function, cx.source[start + 1 : end - 1].decode(errors="replace"), span)

@@ -14,14 +14,14 @@ from jscfa.extractor.lowering.syntax import elements
 from jscfa.extractor.lowering.values import NOTHING, Sum, Value, is_number, is_string, literal_text, string
 
 
-@lowers("comment", "html_comment", "true", "false", "null", "undefined", "empty_statement", "hash_bang_line")
+@lowers("comment", "html_comment", "empty_statement", "hash_bang_line")
 def _untracked(cx: Context, node: Node) -> None:
     return None
 
 
-@lowers("number")
-def _number(cx: Context, node: Node) -> Value:
-    return cx.number(node.byte_range)
+@lowers("number", "true", "false", "null", "undefined")
+def _primitive(cx: Context, node: Node) -> Value:
+    return cx.literal(node)
 
 
 @lowers("string")

@@ -34,10 +34,10 @@ def assign(cx: Context, target: Node | None, value: Value) -> None:
 def with_default(cx: Context, target: Node | None, value: Value, default: Node | None) -> Value:
     if default is None:
         return value
-    skipped = cx.function.fork()
+    skipped = cx.fork_if(value, "undefined")
     fallback = lower_named(cx, default, target if target and not target.child_count else "")
     cx.function.rejoin(skipped)
-    return cx.either(value, fallback, default.byte_range)
+    return cx.joined(value, "defined", fallback, default.byte_range)
 
 
 def _assign_properties(cx: Context, pattern: Node, source: Value) -> None:

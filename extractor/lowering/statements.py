@@ -9,7 +9,7 @@ from jscfa.extractor.lowering.hoisting import hoist_block
 from jscfa.extractor.lowering.naming import lower_named
 from jscfa.extractor.lowering.patterns import assign
 from jscfa.extractor.lowering.syntax import bound_names, has_token, unwrap
-from jscfa.extractor.lowering.values import Value
+from jscfa.extractor.lowering.values import NOTHING, Value
 
 _LOOPS = ("for_statement", "for_in_statement", "while_statement", "do_statement")
 
@@ -58,8 +58,7 @@ def _dispose(cx: Context, declaration: Node, resource: Value) -> None:
 @lowers("if_statement")
 def _if(cx: Context, node: Node) -> None:
     function = cx.function
-    cx.lower_field(node, "condition")
-    tested = function.fork()
+    tested = cx.fork_if(cx.lower_field(node, "condition"), "truthy")
     cx.lower_field(node, "consequence")
     alternative = node.child_by_field_name("alternative")
     if alternative is None:
@@ -83,8 +82,7 @@ class _Loop:
 
     def test(self, condition: Node | None) -> None:
         if condition is not None and unwrap(condition).type not in ("true", "empty_statement", ";"):
-            self.cx.lower(condition)
-            self.may_end()
+            self.target.breaks.append(self.cx.fork_if(self.cx.lower(condition), "truthy"))
 
     def may_end(self) -> None:
         self.target.breaks.append(self.function.fork())
@@ -113,6 +111,7 @@ def _for(cx: Context, node: Node) -> None:
     if initialiser := node.child_by_field_name("initializer"):
         hoist_block(cx, [initialiser])
         cx.lower(initialiser)
+        cx.declare_per_iteration()
     loop = _Loop(cx, labels)
     loop.test(node.child_by_field_name("condition"))
     loop.body(node)
@@ -159,7 +158,7 @@ def _for_each(cx: Context, node: Node) -> None:
 @lowers("switch_statement")
 def _switch(cx: Context, node: Node) -> None:
     function = cx.function
-    cx.lower_field(node, "value")
+    subject = cx.lower_field(node, "value")
     body = node.child_by_field_name("body")
     if body is None:
         return
@@ -172,8 +171,10 @@ def _switch(cx: Context, node: Node) -> None:
     hoist_block(cx, [statement for _, statements in cases for statement in statements])
     entries = []
     for case, _ in cases:
-        cx.lower_field(case, "value")
-        entries.append(function.fork())
+        if label := case.child_by_field_name("value"):
+            entries.append(cx.fork_if(cx.computed("===", subject, cx.lower(label), NOTHING, label.byte_range), "falsy"))
+        else:
+            entries.append(function.fork())
     unmatched = function.block
     target = Target([], "switch")
     if all(case.type != "switch_default" for case, _ in cases):
@@ -222,24 +223,21 @@ def _jump(cx: Context, node: Node) -> None:
             jumps.append(cx.function.block)
             for finaliser in crossed:
                 finaliser.crossing.append(jumps)
+            cx.passes_through(crossed)
             cx.function.start_block([])
             return
 
 
 @lowers("return_statement")
 def _return(cx: Context, node: Node) -> None:
-    function = cx.function
-    if value := lower_last(cx, node):
-        function.returns.append(value)
-    function.start_block([])
+    cx.returns(lower_last(cx, node))
+    cx.function.start_block([])
 
 
 @lowers("throw_statement")
 def _throw(cx: Context, node: Node) -> None:
-    function = cx.function
-    value = lower_last(cx, node)
-    cx.drafts["assign"].append((function.id, function.catcher or function.thrown, value))
-    function.start_block([])
+    cx.throws(lower_last(cx, node), node.byte_range)
+    cx.function.start_block([])
 
 
 def _protect(cx: Context) -> tuple[list[int], list[int] | None]:
@@ -270,8 +268,9 @@ def _try(cx: Context, node: Node) -> None:
     predecessors, outer = _protect(cx)
     _try_catch(cx, node)
     cx.targets.pop()
-    _start_handler(cx, [*predecessors, function.block], outer)
+    _start_handler(cx, [*predecessors, function.block, *target.breaks], outer)
     lower_children(cx, finaliser)
+    cx.resume_after(target, finaliser.byte_range)
     finished = function.fork()
     for jumps in target.crossing:
         jumps.append(finished)

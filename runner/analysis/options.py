@@ -27,6 +27,10 @@ class Options:
     with_rules: tuple[str, ...] = ()
     all_functions: bool = False
     correlation: bool = True
+    values: bool = False
+    flow_sensitive: bool = False
+    typestate: str | None = None
+    """A machine's file, or the name of a shipped one."""
     deps: bool = True
     include: tuple[str, ...] = ()
     exclude: tuple[str, ...] = ()
@@ -76,6 +80,8 @@ class Options:
         select, policy, rules = (path and os.path.abspath(path) for path in (self.select, self.policy, self.rules))
         with_rules = tuple(dict.fromkeys(map(os.path.abspath, self.with_rules)))
         own = replace(self, select=select, policy=policy, rules=rules, with_rules=with_rules)
+        if self.typestate is not None and os.path.exists(self.typestate):
+            own = replace(own, typestate=os.path.abspath(self.typestate))
         return replace(own, paths=paths, root=root, models=tuple(map(os.path.realpath, self.models)))
 
     def to_json(self) -> str:

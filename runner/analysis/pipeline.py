@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jscfa.analysis.budget import Budget
+from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, layers_of
 from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
@@ -15,12 +16,14 @@ from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
+from jscfa.extractor.options import LoweringOptions
 from jscfa.results.dependencies import unimported_dependencies
 from jscfa.results.destination import check_destination
 from jscfa.results.own_tables import check_names
 from jscfa.results.tables import tabulate
 from jscfa.rules.declarations import Output
 from jscfa.rules.errors import PolicyError, RulesError
+from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.models import model_facts
 from jscfa.rules.selection import policies_of, read_selection
 from jscfa.rules.variant import Variant, assemble, edited
@@ -51,6 +54,7 @@ class Solved:
     """Those of the policy file."""
     outputs: Sequence[Output] = ()
     """The relations of the user's own rules that become tables."""
+    layers: Layers = NO_LAYERS
 
 
 def analyze(options: Options, output: Path, progress: Progress = _silent) -> Solved:
@@ -62,10 +66,10 @@ def analyze(options: Options, output: Path, progress: Progress = _silent) -> Sol
     variant = choose_rules(options)
     engine = prepare_engine(variant, options, progress)
     rules_seconds = time.perf_counter() - start
-    extraction = extract(options, progress)
+    extraction = extract(options, progress, variant.layers)
     solved = solve(engine, extraction, options, progress)
     solved.seconds["rules_seconds"] = rules_seconds
-    solved.outputs = variant.tables
+    solved.outputs, solved.layers = variant.tables, variant.layers
     store(extraction, solved, options, output, progress)
     return solved
 
@@ -85,13 +89,20 @@ def choose_rules(options: Options) -> Variant:
                 all_functions=all_functions,
                 choices=() if options.select is None else policies_of(read_selection(Path(options.select))),
                 additions=additions,
+                layers=layers_of(options),
             )
+        check_layers(variant, options)
     check_names(variant.tables)
     return variant
 
 
 def prepare_engine(variant: Variant, options: Options, progress: Progress = _silent) -> Engine:
     progress("Compiling the rules")
+    engine = _engine(variant, options)
+    return RefiningEngine(engine) if variant.layers else engine
+
+
+def _engine(variant: Variant, options: Options) -> Engine:
     if options.engine == "souffle":
         from jscfa.engines.souffle import SouffleEngine
 
@@ -101,8 +112,10 @@ def prepare_engine(variant: Variant, options: Options, progress: Progress = _sil
     return BuiltinEngine(variant.name, variant.text, profile=options.profile)
 
 
-def extract(options: Options, progress: Progress = _silent) -> Extraction:
+def extract(options: Options, progress: Progress = _silent, layers: Layers = NO_LAYERS) -> Extraction:
+    """`layers` are those of the rules, where they have more than `options` ask for."""
     start = time.perf_counter()
+    ordered = bool(layers or layers_of(options))
     options = options.resolved()
     assert options.root is not None
     progress("Reading source files")
@@ -115,10 +128,12 @@ def extract(options: Options, progress: Progress = _silent) -> Extraction:
             exclude=options.exclude,
             cache=cache_dir() / "facts" if options.cache else None,
             progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
+            options=LoweringOptions(ordered=ordered),
         )
+        added = layer_facts(program, options.typestate) if ordered else {}
         models = model_facts(program.id_count, [Path(path) for path in options.models])
     facts = program.relations | {name: program.relations.get(name, []) + rows for name, rows in models.items()}
-    return Extraction(program, facts, time.perf_counter() - start)
+    return Extraction(program, facts | added, time.perf_counter() - start)
 
 
 def solve(engine: Engine, extraction: Extraction, options: Options, progress: Progress = _silent) -> Solved:
@@ -144,7 +159,9 @@ def store(extraction: Extraction, solved: Solved, options: Options, output: Path
     start = time.perf_counter()
     program, options = extraction.program, options.resolved()
     unimported = unimported_dependencies(program, str(options.root))
-    tables = tabulate(program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs, unimported)
+    tables = tabulate(
+        program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs, unimported, solved.layers
+    )
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}

@@ -37,7 +37,7 @@ def _analyze(job: Job, scratch: Path) -> Outcome:
         content = remote.state()
     elif source.kind == "path" and path.is_dir():
         options = replace(job.options, paths=(str(path),), root=str(path))
-        extraction = pipeline.extract(options)
+        extraction = pipeline.extract(options, layers=variant.layers)
         content = fingerprints.of_program(extraction.program, path)
     else:
         if source.kind == "download":
@@ -57,9 +57,9 @@ def _analyze(job: Job, scratch: Path) -> Outcome:
         else:
             root = tarballs.unpack(path, root)
         options = replace(job.options, paths=(str(root),), root=str(root), exclude=(*job.options.exclude, _OUTSIDE))
-        extraction = pipeline.extract(options)
+        extraction = pipeline.extract(options, layers=variant.layers)
     solved = pipeline.solve(pipeline.prepare_engine(variant, options), extraction, options)
-    solved.outputs = variant.tables
+    solved.outputs, solved.layers = variant.tables, variant.layers
     pipeline.store(extraction, solved, options, scratch / "results.duckdb")
     _write_parquet(job, scratch / "results.duckdb", scratch / "tables")
     if solved.stopped_by is not None:

@@ -24,6 +24,7 @@ COMMANDS = (
     "path",
     "unused",
     "report",
+    "types",
     "export",
     "batch",
     "facts",

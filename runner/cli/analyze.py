@@ -44,6 +44,9 @@ def command(
     ] = None,
     all_functions: parameters.AllFunctions = False,
     no_correlation: parameters.NoCorrelation = False,
+    values: parameters.Values = False,
+    flow_sensitive: parameters.FlowSensitive = False,
+    typestate: parameters.Typestate = None,
     no_deps: parameters.NoDeps = False,
     include: parameters.Include = None,
     exclude: parameters.Exclude = None,
@@ -75,6 +78,9 @@ def command(
         with_rules=tuple(with_rules or ()),
         all_functions=all_functions,
         correlation=not no_correlation,
+        values=values,
+        flow_sensitive=flow_sensitive,
+        typestate=typestate,
         deps=not no_deps,
         include=tuple(include or ()),
         exclude=tuple(exclude or ()),
@@ -126,6 +132,9 @@ def _summary(database: "Database", seconds: float) -> list[str]:
         f"  {metrics['unresolved_call_sites']:,.0f} of {counted(metrics['reachable_call_sites'], 'reachable call')} "
         "unresolved",
     ]
+    if options.typestate is not None:
+        [(violations,)] = database.rows("SELECT count(*) FROM violations")
+        lines.append(f"  {counted(violations, 'bad transition')}, in the table `violations`")
     if any(map(os.path.isdir, options.paths)):
         lines.append(
             "Reachable means: from loading any source file of the folder, or calling what its package exports."

@@ -43,6 +43,18 @@ AllFunctions = Annotated[bool, typer.Option("--all-functions", help="Also analys
 NoCorrelation = Annotated[
     bool, typer.Option("--no-correlation", help="Do not keep apart the keys of copies such as a[k] = b[k].")
 ]
+Values = Annotated[
+    bool, typer.Option("--values", help="Follow constants and types, and skip branches that they rule out.")
+]
+FlowSensitive = Annotated[
+    bool, typer.Option("--flow-sensitive", help="Let a write to a property or captured variable replace the old value.")
+]
+Typestate = Annotated[
+    str | None,
+    typer.Option(
+        "--typestate", metavar="FILE", help="Check calls against a state machine, such as the shipped node-fs."
+    ),
+]
 Engine = Annotated[str, typer.Option("--engine", metavar="builtin|souffle", help="What runs the rules.")]
 Compile = Annotated[bool, typer.Option("--compile", help="With souffle: compile the rules to a cached binary.")]
 Timeout = Annotated[

@@ -34,16 +34,21 @@ def generate(
     more: Annotated[list[str] | None, typer.Argument(metavar="[POLICY]...", hidden=True)] = None,
     all_functions: parameters.AllFunctions = False,
     no_correlation: parameters.NoCorrelation = False,
+    values: parameters.Values = False,
+    flow_sensitive: parameters.FlowSensitive = False,
+    typestate: parameters.Typestate = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that differ, such as edited ones.")] = False,
 ) -> None:
     """Write the whole analysis as one Soufflé program for each policy, named POLICY.dl."""
     from jscfa.analysis.pipeline import user_errors
+    from jscfa.rules.layering import Layers
     from jscfa.rules.variant import assemble
 
+    layers = Layers(values, flow_sensitive, typestate is not None)
     programs = {}
     with user_errors():
         for policy in [*(sensitivities or ()), *(more or ())] or ["default"]:
-            variant = assemble(policy, correlation=not no_correlation, all_functions=all_functions)
+            variant = assemble(policy, correlation=not no_correlation, all_functions=all_functions, layers=layers)
             programs[output / f"{policy}.dl"] = variant.listing.encode()
     if output.exists() and not output.is_dir():
         raise JscfaError(f"{output}: not a folder")

@@ -48,7 +48,7 @@ def run_all(
     variants = [pipeline.choose_rules(candidate.resolved()) for _, candidate in candidates]
     for variant in variants:
         pipeline.prepare_engine(variant, options, progress)
-    extraction = pipeline.extract(options, progress)
+    extraction = pipeline.extract(options, progress, max((variant.layers for variant in variants), key=bool))
     runs = []
     with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
         folder = Path(name)

@@ -7,10 +7,12 @@ from jscfa.results.lookup import Place, find_names, find_place, functions_at, fu
 from jscfa.results.places import excerpt
 from jscfa.results.reader import Database
 from jscfa.results.schema import sql_string
+from jscfa.results.value_questions import by_context, named_primitives
 
 Answer = tuple[list[str], Iterable[tuple[Any, ...]]]
 """Column names and rows."""
 
+_BARE_KINDS = ("string", "number")
 _CALL_COLUMNS = "caller, file, line, col, callee, callee_file, callee_line, kind"
 _VALUE_COLUMNS = "variable, function, file, line, col, value, value_kind, value_file, value_line"
 
@@ -42,8 +44,11 @@ def callees(database: Database, caller: str) -> Answer:
 
 def points_to(database: Database, variable: str) -> Answer:
     place = find_place(database, variable)
+    has_values = "variable_values" in database.tables()
     if place is None:
         known = _column(database, "SELECT DISTINCT name FROM internal.variables")
+        if has_values:
+            known |= _column(database, "SELECT DISTINCT variable FROM variable_values")
         condition = _among("variable", find_names(variable, known, "variable with known values"))
     else:
         functions_at(database, place)  # Fails if the line is outside the file.
@@ -51,12 +56,25 @@ def points_to(database: Database, variable: str) -> Answer:
     columns, rows = database.stream(
         f"SELECT {_VALUE_COLUMNS} FROM points_to WHERE {condition} ORDER BY file, line, col, variable, value_id"
     )
+    if has_values:
+        return _with_values(database, place, condition, columns, list(rows))
     if place is None:
         return columns, rows
     named = list(rows)
     # An expression that is just a variable's name repeats that variable's rows.
     merged = dict.fromkeys([*named, *_expressions(database, place)])
     return columns, sorted(merged, key=lambda row: row[4])
+
+
+def _with_values(
+    database: Database, place: Place | None, condition: str, columns: list[str], rows: list[tuple[Any, ...]]
+) -> Answer:
+    """Constants take the place of the bare strings and numbers."""
+    found = [row for row in rows + (_expressions(database, place) if place else []) if row[6] not in _BARE_KINDS]
+    found += named_primitives(database, condition)
+    if place is not None:
+        columns, found = [*columns, "context"], by_context(database, place, found)
+    return columns, sorted(dict.fromkeys(found), key=lambda row: (*row[2:5], row[0]))
 
 
 def _expressions(database: Database, place: Place) -> list[tuple[Any, ...]]:

@@ -23,12 +23,29 @@ _DEFINITIONS = {
     "internal.variables": "name VARCHAR, function_id INTEGER, line INTEGER, col INTEGER, set_id INTEGER",
     "internal.expressions": f"function_id INTEGER, {_SPAN}, set_id INTEGER",
 }
-
-COLUMNS = {
-    table: {name: sql_type for name, sql_type in map(str.split, definition.split(","))}  # noqa: C416
-    for table, definition in _DEFINITIONS.items()
+_LAYER_DEFINITIONS = {
+    "variable_values": "variable VARCHAR, function VARCHAR, file VARCHAR, line INTEGER, col INTEGER, type VARCHAR, "
+    "constant VARCHAR, function_id INTEGER",
+    "signatures": "function VARCHAR, file VARCHAR, line INTEGER, signature VARCHAR, function_id INTEGER",
+    "violations": "file VARCHAR, line INTEGER, col INTEGER, function VARCHAR, text VARCHAR, event VARCHAR, "
+    "state VARCHAR, resource VARCHAR, resource_file VARCHAR, resource_line INTEGER, site_id INTEGER",
+    "internal.expression_values": f"function_id INTEGER, {_SPAN}, type VARCHAR, constant VARCHAR",
+    "internal.context_values": f"function_id INTEGER, {_SPAN}, context VARCHAR, value VARCHAR, value_kind VARCHAR, "
+    "value_file VARCHAR, value_line INTEGER",
 }
+
+
+def _columns(definitions: dict[str, str]) -> dict[str, dict[str, str]]:
+    return {
+        table: {name: sql_type for name, sql_type in map(str.split, definition.split(","))}  # noqa: C416
+        for table, definition in definitions.items()
+    }
+
+
+COLUMNS = _columns(_DEFINITIONS)
 """The SQL type of each column of each stored table."""
+LAYER_COLUMNS = _columns(_LAYER_DEFINITIONS)
+"""The same for the tables that only `--values` or `--typestate` adds."""
 
 POINTS_TO_VIEW = """
 CREATE VIEW points_to AS

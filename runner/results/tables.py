@@ -9,11 +9,13 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.call_tables import CallTables
+from jscfa.results.layer_tables import layer_tables
 from jscfa.results.own_tables import column_types, own_rows, table_name
 from jscfa.results.places import Places
-from jscfa.results.schema import COLUMNS
+from jscfa.results.schema import COLUMNS, LAYER_COLUMNS
 from jscfa.results.value_tables import ValueTables
 from jscfa.rules.declarations import Output
+from jscfa.rules.layering import NO_LAYERS, Layers
 
 _NAMES_IN_A_MESSAGE = 3
 
@@ -40,6 +42,7 @@ def tabulate(
     diagnostics: Sequence[Row] = (),
     outputs: Sequence[Output] = (),
     unimported: Sequence[Row] = (),
+    layers: Layers = NO_LAYERS,
 ) -> Tables:
     places = Places(program)
     calls = CallTables(program, places, solution)
@@ -57,6 +60,9 @@ def tabulate(
     tables.put("internal.variables", values.variables)
     tables.put("internal.expressions", values.expressions)
     tables.columns["internal.set_members"] = values.set_members()
+    for table, rows in layer_tables(layers, program, places, values, solution).items():
+        tables.types[table] = LAYER_COLUMNS[table]
+        tables.put(table, rows)
     for output in outputs:
         tables.types[table_name(output)] = column_types(output)
         tables.put(table_name(output), own_rows(output, places, values, solution))

@@ -1,0 +1,79 @@
+"""What a run with `--values`, `--flow-sensitive` or `--typestate` needs beyond the usual."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import asdict
+
+from pyroaring import AbstractBitMap
+
+from jscfa.analysis.options import Options
+from jscfa.engines.interface import Engine, Facts, Row, RuleCost, ShouldStop, Solution
+from jscfa.errors import UsageError
+from jscfa.extractor.facts import Program, Relations
+from jscfa.extractor.schema import ORDERED_COLUMNS
+from jscfa.extractor.symbols import escape
+from jscfa.rules.layering import Layers
+from jscfa.rules.machine_files import machine_path, read_machine
+from jscfa.rules.variant import Variant
+
+_REFINED = frozenset({"reachable", "reachable_site", "call_edge", "outside_call", "listener", "points_to"})
+
+
+class RefiningEngine:
+    """Answers with the `refined_` relations of `rules/layers/answers.dl`."""
+
+    def __init__(self, engine: Engine) -> None:
+        self._engine = engine
+
+    def solve(self, facts: Facts, should_stop: ShouldStop) -> "RefinedSolution":
+        return RefinedSolution(self._engine.solve(facts, should_stop))
+
+
+class RefinedSolution:
+    """A later pass that was cut short knows less than the first, so a partial solution keeps the first's answers."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+        self.partial = solution.partial
+        self.profile: Sequence[RuleCost] = solution.profile
+
+    def _name(self, relation: str) -> str:
+        is_refined = relation in _REFINED and (not self.partial or relation == "points_to")
+        return f"refined_{relation}" if is_refined else relation
+
+    def rows(self, relation: str) -> Iterable[Row]:
+        return self._solution.rows(self._name(relation))
+
+    def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
+        return self._solution.sets(self._name(relation))
+
+
+def layers_of(options: Options) -> Layers:
+    return Layers(options.values, options.flow_sensitive, options.typestate is not None)
+
+
+def check_layers(variant: Variant, options: Options) -> None:
+    """Fail before the work if the machine is broken, or a user's whole program does not fit the flags."""
+    if options.typestate is not None:
+        read_machine(machine_path(options.typestate))
+    elif variant.layers.typestate:
+        raise UsageError(f"{options.rules}: follows a state machine; name it with --typestate")
+    for name, is_wanted in asdict(layers_of(options)).items():
+        if is_wanted and not getattr(variant.layers, name):
+            flag = "--" + name.replace("_", "-")
+            raise UsageError(f"{options.rules}: lacks the rules of {flag}; give that flag to `jscfa rules generate`")
+
+
+def layer_facts(program: Program, machine_file: str | None) -> Relations:
+    """Every input of the layers, those without rows too."""
+    facts = {name: program.relations.get(name, []) for name in ORDERED_COLUMNS}
+    if machine_file is None:
+        return facts
+    machine = read_machine(machine_path(machine_file))
+    callees = {callee for callee, _, _ in machine.events}
+    functions = [(file.base + id, name) for file in program.files if file.facts for id, name in file.facts.functions]
+    return facts | {
+        "machine_start": [(machine.start,)],
+        "machine_event": [(escape(callee), event, index) for callee, event, index in machine.events],
+        "machine_transition": list(machine.transitions),
+        "machine_function": [(id, escape(name)) for id, name in functions if name in callees],
+    }
