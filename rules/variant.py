@@ -14,7 +14,7 @@ from jscfa.rules.policy_names import FAMILIES, parse_policy
 from jscfa.rules.sources import Part, shipped, user_parts
 
 CORE = (
-    "domain", "variables", "objects", "properties", "enumeration", "strings", "direct", "computed",
+    "domain", "variables", "objects", "properties", "enumeration", "copying", "strings", "direct", "computed",
     "guesses", "regions", "calls",
     "forwarding", "natives", "outside", "protocols", "modules", "answers",
 )  # fmt: skip
