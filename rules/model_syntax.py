@@ -152,8 +152,8 @@ class ModelWriter:
             case ast.Name("lower" | "upper" | "split" as name), [text, *rest] if len(rest) == (name == "split"):
                 source = self.expression(text)
                 return self.produce("string_operation", name, source, self.expression(rest[0]) if rest else source)
-            case ast.Name("absent"), [ast.Constant(int(index)), value]:
-                return self.produce("unless_passed", index, self.expression(value))
+            case ast.Name("absent" | "present" as when), [ast.Constant(int(index)), value]:
+                return self.produce("if_argument", index, when, self.expression(value))
             case ast.Name("copy"), [target, source_node]:
                 return self.produce("copy_properties", self.expression(target), self.expression(source_node))
             case ast.Name("construct"), [constructor, *arguments]:
