@@ -139,7 +139,7 @@ def _modification(cx: Context, node: Node) -> Value:
     operator, span = _operator(node).removesuffix("="), target.byte_range
     if target.type in MEMBERS:
         base, key = reference(cx, target)
-        old = cx.load(base, key, span)
+        old: Value = cx.load(base, key, span)
         if operator not in _SHORT_CIRCUITS:
             value = _operate(cx, operator, old, node)
             cx.store(base, key, value, span)

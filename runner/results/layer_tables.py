@@ -32,6 +32,11 @@ def layer_tables(
     return tables
 
 
+def written_expressions(places: Places, values: ValueTables) -> list[Row]:
+    """The layers give the span of its function to a variable that stands for no expression, such as a phi."""
+    return [row for row in values.expressions if row[1:5] != places.span(row[0])]
+
+
 def _types_and_constants(solution: Solution) -> dict[int, set[Row]]:
     held: dict[int, set[Row]] = defaultdict(set)
     for id, type, text in solution.rows("variable_constant"):

@@ -9,7 +9,7 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.call_tables import CallTables
-from jscfa.results.layer_tables import layer_tables
+from jscfa.results.layer_tables import layer_tables, written_expressions
 from jscfa.results.own_tables import column_types, own_rows, table_name
 from jscfa.results.places import Places
 from jscfa.results.schema import COLUMNS, LAYER_COLUMNS
@@ -58,7 +58,7 @@ def tabulate(
     tables.put("internal.unimported", unimported)
     tables.put("internal.value_descriptions", values.values())
     tables.put("internal.variables", values.variables)
-    tables.put("internal.expressions", values.expressions)
+    tables.put("internal.expressions", written_expressions(places, values) if layers else values.expressions)
     tables.columns["internal.set_members"] = values.set_members()
     for table, rows in layer_tables(layers, program, places, values, solution).items():
         tables.types[table] = LAYER_COLUMNS[table]

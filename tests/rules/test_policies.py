@@ -18,6 +18,7 @@ from jscfa.rules.policy_names import FAMILIES, parse_policy
 
 SEEDS = range(40)
 ONE_OF_EACH = ["default", "0-cfa", "0-1-cfa", "2-cfa", "2-obj+1h", "arg1+1h", "arg", "acyclic", "h-cfa", "cfa2"]
+ONE_OF_EACH += ["2-tcfa"]
 MIXED = "1-cfa+1-obj+arg1+1h"
 
 # Case: (the edges to `left` and `right` in a run, the edges that a loose policy adds, loose policies, exact ones).
@@ -62,7 +63,7 @@ class Batch:
         for name, program in self.programs.items():
             (folder / f"{name}.cjs").write_text(program.source)
         self._paths = tuple(map(str, sorted(folder.iterdir())))
-        self.extraction = pipeline.extract(Options(self._paths, root=str(folder)))
+        self.extraction = pipeline.extract(Options(self._paths, root=str(folder), flow_sensitive=True))
         self.places = Places(self.extraction.program)
         self.call_edges = cache(self._call_edges)
 
@@ -158,5 +159,6 @@ def test_a_generated_variant_runs_on_plain_souffle_and_agrees(batch, souffle, po
     assert cli.run(["rules", "generate", "-s", policy, "-o", str(tmp_path)]) == 0
     write_facts(batch.extraction.facts, tmp_path / "facts")
     subprocess.run([souffle, "-F", "facts", f"{policy}.dl"], cwd=tmp_path, check=True, timeout=300)
-    rows = map(str.split, (tmp_path / "call_edge.csv").read_text().splitlines())
+    answer = "refined_call_edge.csv" if "tcfa" in policy else "call_edge.csv"
+    rows = map(str.split, (tmp_path / answer).read_text().splitlines())
     assert {(int(site), int(callee), kind) for site, callee, kind in rows} == batch.call_edges(policy)

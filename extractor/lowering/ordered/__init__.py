@@ -1,1 +1,1 @@
-"""The second walk over a file, which writes the facts of `rules/layers/facts.dl`. `docs/extractor.md` gives the model."""
+"""The second walk over a file, which writes the facts of `rules/layers/facts.dl`."""

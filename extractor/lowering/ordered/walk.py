@@ -104,7 +104,7 @@ class OrderedContext(Context):
         if binding.function is not function or (binding.fixed is None and _name(binding) in self._shared):
             value = self._step("get_cell", self._temporary(span), self._cell(binding))
         elif binding.fixed is not None:
-            value = binding.fixed
+            value = binding.writes[-1].value  # Only a literal's own properties are put on the bare literal.
         else:
             block = function.block
             value = binding.exits[block].value if block in binding.exits else Entry(binding, block)

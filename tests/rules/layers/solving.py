@@ -1,0 +1,46 @@
+"""Analyses snippets with the layers, and gives the tables without writing a results file."""
+
+from collections import defaultdict
+from functools import cache
+
+from jscfa.analysis import pipeline
+from jscfa.analysis.options import Options
+from jscfa.results.tables import tabulate
+
+
+@cache
+def _prepared(flags):
+    options = Options(("unused",), **dict(flags))
+    variant = pipeline.choose_rules(options)
+    return variant, pipeline.prepare_engine(variant, options)
+
+
+class Analysed:
+    """`table(name, *columns)` gives a set of rows."""
+
+    def __init__(self, *paths, **flags):
+        variant, engine = _prepared(tuple(sorted(flags.items())))
+        options = Options(tuple(map(str, paths)), root=str(paths[0].parent), cache=False, **flags)
+        extraction = pipeline.extract(options, layers=variant.layers)
+        assert not [file.diagnostics for file in extraction.program.files if file.status != "ok"]
+        solved = pipeline.solve(engine, extraction, options)
+        self.tables = tabulate(extraction.program, solved.solution, layers=variant.layers)
+
+    def table(self, name, *columns):
+        stored = dict(zip(self.tables.types[name], self.tables.columns[name], strict=True))
+        return set(zip(*(stored[column] for column in columns or stored), strict=True))
+
+    def values(self):
+        """For each name, its constants as text and its other types as `<type>`."""
+        found = defaultdict(set)
+        for name, type, constant in self.table("variable_values", "variable", "type", "constant"):
+            found[name].add(f"<{type}>" if constant is None else repr(constant) if type == "string" else constant)
+        return dict(found)
+
+    def callees(self, line):
+        return {callee for at, callee in self.table("calls", "line", "callee") if at == line}
+
+
+def analysed(folder, source, name="main.cjs", **flags):
+    (folder / name).write_text(source)
+    return Analysed(folder / name, **flags)

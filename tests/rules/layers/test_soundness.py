@@ -1,0 +1,59 @@
+"""Generated programs run under Node, and every value that a variable takes must be in `variable_values`."""
+
+import json
+import os
+import subprocess
+from collections import defaultdict
+
+import pytest
+from rules.layers.solving import Analysed
+from rules.layers.value_programs import OBSERVER, ValueProgram
+
+SEEDS = range(int(os.environ.get("JSCFA_TEST_SEEDS", "30")))
+
+
+@pytest.fixture(scope="module")
+def folder(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("values")
+    for seed in SEEDS:
+        program = ValueProgram(seed)
+        (folder / f"{seed}.cjs").write_text(program.source)
+        (folder / f"observed-{seed}.cjs").write_text(program.observed(f"{seed}.cjs"))
+    return folder
+
+
+@pytest.fixture(scope="module")
+def observations(folder, node):
+    (folder / "observer.cjs").write_text(OBSERVER)
+    programs = [f"./observed-{seed}.cjs" for seed in SEEDS]
+    subprocess.run([node, "observer.cjs", "seen.jsonl", *programs], cwd=folder, check=True, timeout=60)
+    seen = defaultdict(list)
+    for line in (folder / "seen.jsonl").read_text().split("\n"):
+        file, *observation = json.loads(line)
+        seen[file].append(tuple(observation))
+    return seen
+
+
+@pytest.mark.parametrize("flow_sensitive", [False, True])
+def test_every_observed_value_is_predicted(folder, observations, flow_sensitive):
+    missed, as_constants, total = [], 0, 0
+    for file, seen in observations.items():
+        result = Analysed(folder / file, values=True, flow_sensitive=flow_sensitive)
+        predicted = result.table("variable_values", "line", "variable", "type", "constant")
+        for line, name, type, text in seen:
+            total += 1
+            as_constants += text is not None and (line, name, type, text) in predicted
+            if not predicted & {(line, name, type, text), (line, name, type, None), (line, name, "unknown", None)}:
+                missed.append((file, line, name, type, text))
+    assert missed == []
+    # Calling everything unknown would be sound too.
+    assert total > 5 * len(SEEDS)
+    assert as_constants > total / 2
+
+
+@pytest.mark.souffle
+def test_the_engines_agree(folder):
+    paths = [folder / f"{seed}.cjs" for seed in SEEDS[:8]]
+    ours, theirs = (Analysed(*paths, values=True, flow_sensitive=True, engine=name) for name in ("builtin", "souffle"))
+    for table in ("variable_values", "calls", "signatures", "internal.context_values"):
+        assert ours.table(table) == theirs.table(table) != set()

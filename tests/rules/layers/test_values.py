@@ -1,0 +1,164 @@
+"""`--values`, on snippets whose values are named."""
+
+import pytest
+from rules.layers.solving import analysed
+
+from jscfa.extractor.lowering.ordered.numbers import number_constant
+
+FOLDED = {
+    "1 + 2 * 3": "7",
+    "7 % -4": "3",
+    "-8 / 2": "-4",
+    "1 / 0": "Infinity",
+    "0 * -1": "-0",
+    "2 ** 10": "1024",
+    "6 & 3": "2",
+    "6 | 3": "7",
+    "6 ^ 3": "5",
+    "1 << 4": "16",
+    "33 >> 1": "16",
+    "~5": "-6",
+    "-0.5": "-0.5",
+    "1 / 3": "<number>",
+    "100000 * 100000": "<number>",
+    "1 + undefined": "NaN",
+    "'3' * '4'": "12",
+    "true + null": "1",
+    "'a' + 1 + null": "'a1null'",
+    "`${1 + 1}:${-0}`": "'2:0'",
+    "typeof null": "'object'",
+    "typeof (() => 1)": "'function'",
+    "1 < 2": "true",
+    "NaN === NaN": "false",
+    "null == undefined": "true",
+    "null === undefined": "false",
+    "!''": "true",
+    "0 || 'b'": "'b'",
+    "0 && 'b'": "0",
+    "0 ?? 1": "0",
+    "void 1": "undefined",
+    "0x10n": "16",
+    "2n * 3n": "<bigint>",
+    "null?.a.b": "undefined",
+    "[10, 20][1]": "20",
+    "[10, 20][1 - 1]": "10",
+    "[10][1]": "undefined",
+    "({ a: 1 }).b": "undefined",
+    "'abc'.length": "<number>",
+    "Math.random()": "<number>",
+    "'a'.toUpperCase()": "<string>",
+}
+
+
+def test_operators_fold_as_node_computes(tmp_path):
+    source = "".join(f"const v{n} = {expression};\n" for n, expression in enumerate(FOLDED))
+    found = analysed(tmp_path, source, values=True).values()
+    assert {expression: found[f"v{n}"] for n, expression in enumerate(FOLDED)} == {e: {v} for e, v in FOLDED.items()}
+
+
+@pytest.mark.parametrize(
+    ("literal", "text"),
+    [
+        ("1_000", "1000"),
+        ("1.50", "1.5"),
+        ("017", "15"),
+        ("1e21", "1e+21"),
+        ("1e20", "1" + "0" * 20),
+        (".0000001", "1e-7"),
+    ],
+)
+def test_numbers_are_spelled_as_javascript_prints_them(literal, text):
+    assert number_constant(literal) == ("number", text)
+
+
+def test_undefined_comes_from_what_is_missing(tmp_path):
+    found = analysed(
+        tmp_path,
+        """function f(given, missing, defaulted = 5) { if (given > Math.random()) return 'early'; }
+        const result = f(1);
+        var late; const before = late; late = 2;
+        const hoisted = read(); var shared = 3; function read() { return shared; }""",
+        values=True,
+    ).values()
+    assert (found["given"], found["missing"], found["defaulted"]) == ({"1"}, {"undefined"}, {"5"})
+    assert found["result"] == {"'early'", "undefined"}
+    assert found["before"] == {"undefined"}
+    assert found["hoisted"] == {"3", "undefined"}
+
+
+def test_loops_recursion_and_many_constants_widen(tmp_path):
+    found = analysed(
+        tmp_path,
+        f"""let sum = 0, text = ''; for (let i = 0; i < 1e9; i++) {{ sum += i; text += 'x'; }}
+        const total = sum, joined = text;
+        function factorial(n) {{ return n ? n * factorial(n - 1) : 1; }} const product = factorial(5);
+        function few(x) {{}} {"".join(f"few({n});" for n in range(8))}
+        function many(y) {{}} {"".join(f"many({n});" for n in range(9))}""",
+        values=True,
+    ).values()
+    assert (found["total"], found["joined"], found["product"]) == ({"<number>"}, {"<string>"}, {"<number>"})
+    assert (found["x"], found["y"]) == (set(map(str, range(8))), {"<number>"})
+
+
+def test_sums_of_sums_do_not_explode(tmp_path):
+    steps = "".join(f"const s{n + 1} = s{n} + s{n};" for n in range(30))
+    assert analysed(tmp_path, f"const s0 = Math.random() > 0.5 ? 'a' : 'b'; {steps}", values=True).values()["s30"] == {
+        "<string>"
+    }
+
+
+BRANCHES = """function yes() {} function no() {}
+const DEBUG = false, config = { mode: 'fast' };
+if (DEBUG) no(); else yes();
+(config.mode === 'fast' ? yes : no)();
+DEBUG && no();
+switch (config.mode) { case 'slow': no(); break; case 'fast': yes(); break; default: no(); }
+function pick(flag) { if (flag) yes(); else no(); } pick(1 + 1 === 2);
+if (process.env.X) yes(); else no();
+if ([1].includes(Math.random())) yes(); else no();
+if (typeof window === 'undefined') yes(); else no();
+"""
+
+
+def test_a_branch_that_a_constant_rules_out_is_not_taken(tmp_path):
+    result = analysed(tmp_path, BRANCHES, values=True)
+    found = [result.callees(line) & {"yes", "no"} for line in range(3, 11)]
+    assert found == [{"yes"}, {"yes"}, set(), {"yes"}, {"yes"}, *[{"yes", "no"}] * 3]
+    assert (5, "unreachable") in result.table("call_sites", "line", "status")
+    assert analysed(tmp_path, BRANCHES, flow_sensitive=True).callees(3) == {"yes", "no"}
+
+
+def test_where_calls_are_missed_a_function_that_is_handed_on_takes_both_branches(tmp_path):
+    source = "function a() {} function b() {}\nconst o = { run(flag) { flag ? a() : b(); } };\no.run(true);\n"
+    assert analysed(tmp_path, source, values=True).callees(2) == {"a"}
+    assert analysed(tmp_path, source + "o[process.argv[2]](false);", values=True).callees(2) == {"a", "b"}
+
+
+def test_values_cross_modules_promises_and_built_ins(tmp_path):
+    (tmp_path / "limit.cjs").write_text("module.exports = 10;")
+    (tmp_path / "names.mjs").write_text("export let name = 'a'; export function rename() { name = 'b'; }")
+    found = analysed(
+        tmp_path,
+        """import { name, rename } from './names.mjs'; rename(); const imported = name;
+        async function load() { return require('./limit.cjs'); } const limit = await load();
+        [1, 2].forEach((element) => {}); const mapped = new Map().set('k', 'v').get('k');
+        const options = { depth: 1 }; require('absent').configure(options); const changed = options.depth;""",
+        "main.mjs",
+        values=True,
+    ).values()
+    assert (found["imported"], found["limit"], found["element"]) == ({"'a'", "'b'"}, {"10", "<object>"}, {"1", "2"})
+    assert found["mapped"] == {"'v'", "undefined"}
+    assert found["changed"] == {"1", "<unknown>"}
+
+
+def test_listeners_name_their_target_event_and_handler(tmp_path):
+    source = """const bus = new (require('events'))();
+    bus.on('start', function started() {});
+    bus.once('stop', function stopped() {}.bind(null));
+    document.addEventListener('click', function clicked() {});
+    bus.on(process.argv[2], function any() {});
+    if (false) bus.on('never', function never() {});"""
+    live = {(2, "start", "started", 1), (3, "stop", "stopped", 1), (4, "click", "clicked", None), (5, "*", "any", 1)}
+    columns = "listeners", "line", "event", "handler", "target_line"
+    assert analysed(tmp_path, source).table(*columns) == live | {(6, "never", "never", 1)}
+    assert analysed(tmp_path, source, values=True).table(*columns) == live
