@@ -32,6 +32,7 @@ COMMANDS = (
     "compare",
     "trace",
     "check",
+    "diagnose",
 )
 _INTERRUPTED = 130
 

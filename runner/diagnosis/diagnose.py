@@ -1,0 +1,68 @@
+"""One diagnosis, from source to root causes."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+from jscfa.analysis import pipeline
+from jscfa.analysis.budget import Budget
+from jscfa.analysis.options import Options
+from jscfa.datalog.solution import State
+from jscfa.diagnosis.growth import INTERVAL, THRESHOLD, Growth, Jump, Sample, measure
+from jscfa.diagnosis.ranking import Cause, rank, within_half
+from jscfa.diagnosis.snapshot import Snapshot
+from jscfa.errors import UsageError
+from jscfa.explain.inspection import InspectedRules, selected_facts
+from jscfa.explain.source_map import SourceMap
+
+
+@dataclass
+class Diagnosis:
+    causes: list[Cause]
+    samples: list[Sample]
+    """The last is the moment of the ranking."""
+    jump: Jump | None
+    stopped_by: str | None
+    """The limit that ended a run without a jump."""
+    set_sizes: Counter[int]
+    """How many pointers have a set of each size."""
+    warnings: list[str]
+
+
+def diagnose(
+    options: Options,
+    interval: int = INTERVAL,
+    threshold: float = THRESHOLD,
+    progress: pipeline.Progress = lambda _: None,
+) -> Diagnosis:
+    if interval < 1:
+        raise UsageError("--interval must be 1 or more")
+    if not threshold > 100:
+        raise UsageError("--threshold is a percentage of the prediction, and must be above 100")
+    options = options.resolved()
+    variant = pipeline.choose_rules(options)
+    progress("Compiling the rules")
+    rules = InspectedRules(variant)
+    extraction = pipeline.extract(options, progress, variant.layers)
+    facts, diagnostics = selected_facts(extraction, options)
+    growth, budget = Growth(interval, threshold), Budget(options.timeout, options.max_memory)
+
+    def watch(state: State) -> bool:
+        if budget.reason is None:
+            growth.observe(state)
+        return growth.jump is not None or budget.is_spent()
+
+    progress(f"Solving {len(extraction.program.files):,} files under {options.policy_name}")
+    solution = rules.solve(facts, watch)
+    progress("Ranking the pointers")
+    snapshot = growth.at_jump or Snapshot(solution)
+    warnings = [f"{file}: {message}" for _, file, _, message in diagnostics]
+    if damaged := sum(file.status != "ok" for file in extraction.program.files):
+        warnings.append(f"{damaged} of the files could not be read in full; `jscfa analyze` says why")
+    return Diagnosis(
+        causes=within_half(rank(snapshot, solution, SourceMap(extraction.program, facts))),
+        samples=growth.samples if growth.jump else [*growth.samples, measure(solution)],
+        jump=growth.jump,
+        stopped_by=budget.reason if solution.partial and not growth.jump else None,
+        set_sizes=Counter(map(len, snapshot.sets.values())),
+        warnings=warnings,
+    )

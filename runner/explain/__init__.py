@@ -1,0 +1,1 @@
+"""Explains one call edge, one value or one missing target: `jscfa why`."""
