@@ -82,9 +82,7 @@ def command(
 
 def _verdict(labels: Mapping[str, str], paths: "Paths", target: str) -> str:
     if paths.chains:
-        shown = (
-            f"; the shortest {len(paths.chains):,} are shown (see --limit)" if len(paths.chains) < paths.total else ""
-        )
+        shown = f"; --limit shows {len(paths.chains):,}" if len(paths.chains) < paths.total else ""
         verdict = f"{counted(paths.total, 'chain')} to {target}{shown}."
     elif paths.no_source:
         verdict = f"No chain to {target}: {paths.no_source}"

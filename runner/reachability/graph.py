@@ -1,7 +1,9 @@
 """The call graph of one analysis, in memory, and the shortest chains of calls in it."""
 
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Collection, Iterable
+from heapq import heappop, heappush
+from itertools import count
 from typing import NamedTuple
 
 from jscfa.datalog.graphs import components
@@ -69,30 +71,44 @@ class CallGraph:
             called.update(callee for id in component for callee in successors.get(id, ()))
         return [*self.entries, *sorted(exports)]
 
-    def search(self, starts: Iterable[int], stops: Collection[Node] = ()) -> dict[int, Call | None]:
-        """The last call of a shortest chain to each function, nearest first. No chain goes on past one of `stops`."""
-        last_calls: dict[int, Call | None] = dict.fromkeys(starts)
-        waiting = deque(last_calls)
-        while waiting:
-            for call in self.calls[waiting.popleft()]:
-                if isinstance(call.callee, int) and call.callee not in last_calls and call.callee not in stops:
-                    last_calls[call.callee] = call
-                    waiting.append(call.callee)
-        return last_calls
+    def search(self, starts: Iterable[int]) -> dict[int, Call | None]:
+        """The last call of the best chain to each function that `starts` reach."""
+        return self._walk(starts, ())[0]
 
     def chains(self, starts: Collection[int], targets: Collection[Node], limit: int | None) -> tuple[list[Chain], int]:
-        """A shortest chain for each call that enters a target, the shortest first, and how many there are in all."""
-        last_calls = self.search((start for start in starts if start not in targets), targets)
-        arrivals: dict[object, Call] = {}
-        for caller in last_calls:
-            for call in self.calls[caller]:
-                if call.callee in targets:
-                    arrivals.setdefault(call[:-1], call)
+        """The best chain for each call that enters a target, the best first, and how many there are in all."""
+        last_calls, arrivals = self._walk((start for start in starts if start not in targets), targets)
         chains = [Chain(start, ()) for start in starts if start in targets]
         total = len(chains) + len(arrivals)
-        for arrival in list(arrivals.values())[:limit]:
+        for arrival in arrivals[:limit]:
             calls = [arrival]
             while earlier := last_calls[calls[-1].caller]:
                 calls.append(earlier)
             chains.append(Chain(calls[-1].caller, tuple(reversed(calls))))
         return chains[:limit], total
+
+    def _walk(self, starts: Iterable[int], targets: Collection[Node]) -> tuple[dict[int, Call | None], list[Call]]:
+        """Dijkstra's search, which ends at targets and also returns the calls that enter them.
+
+        The best chain is the shortest of those with the fewest guesses: a guess is mostly a shortcut that no run takes.
+        """
+        last_calls: dict[int, Call | None] = dict.fromkeys(starts)
+        arrivals: dict[object, Call] = {}
+        waiting: list[tuple[int, int, int, Call]] = []
+        turns = count()
+
+        def leave(function: int, guesses: int, length: int) -> None:
+            for call in self.calls[function]:
+                if call.callee in targets or (isinstance(call.callee, int) and call.callee not in last_calls):
+                    heappush(waiting, (guesses + (call.kind == "guess"), length + 1, next(turns), call))
+
+        for start in last_calls:
+            leave(start, 0, 0)
+        while waiting:
+            guesses, length, _, call = heappop(waiting)
+            if call.callee in targets:
+                arrivals.setdefault(call[:-1], call)
+            elif isinstance(call.callee, int) and call.callee not in last_calls:
+                last_calls[call.callee] = call
+                leave(call.callee, guesses, length)
+        return last_calls, list(arrivals.values())
