@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint setup clean
+.PHONY: demo test bench lint setup clean
 
 demo: $(VENV)/.runtime
 	mkdir -p build
@@ -14,13 +14,21 @@ demo: $(VENV)/.runtime
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
 
+# Needs Node and npm. For the choice of programs, tools and limits: make bench BENCH_FLAGS=--help
+bench: $(VENV)/.runtime datasets/corpus/node_modules/.package-lock.json datasets/jelly/node_modules/.package-lock.json
+	@PYTHONPATH=datasets $(BIN)/python -m benchmark $(BENCH_FLAGS)
+
+datasets/%/node_modules/.package-lock.json: datasets/%/package-lock.json
+	cd datasets/$* && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error >&2
+
 # The three source folders install as one package, so mypy is shown a copy in that shape.
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
 	cp -Rp runner build/typed/jscfa && cp -Rp extractor rules build/typed/jscfa/
-	$(BIN)/mypy build/typed/jscfa
+	cp -Rp datasets/benchmark build/typed/
+	$(BIN)/mypy build/typed/jscfa build/typed/benchmark
 
 setup: $(VENV)/.dev
 
