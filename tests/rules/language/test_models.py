@@ -69,7 +69,7 @@ def test_a_later_entry_replaces_a_shipped_one(tmp_path):
         ("result = items(arg0)", "host(new Set([a]), b)()", "a"),
         ("result = absent(1, arg0) | present(2, arg1)", "host(a)(); host(a, b)()", "a"),
         ("result = arg0[lower(arg1)]", "host({ a, b }, 'B')(); this.B", "b"),
-        ("result = arg0[split(arg1, arg2)]", "host({ a, b }, 'b,c', ',')(); ''.split(',')", "b"),
+        ("result = arg0[split(arg1, arg2)]", "host({ a, b }, 'b,c', ',')(); 'b,c'.split(',')", "b"),
         ("thrown = arg0", "try { host(a, b) } catch (error) { error() }", "a"),
         ("construct(arg0)", "host(a, b)", "a"),
         ("result = arg0; copy(arg0, arg1)", "host({}, { a, b }).b()", "b"),
