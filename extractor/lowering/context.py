@@ -316,6 +316,9 @@ class Context:
     def remove(self, base: Value, key: Key, span: Span) -> None:
         """`delete base[key]`"""
 
+    def fill_holes(self, array: int, node: Node) -> None:
+        """The array literal `node` may leave elements out, as in `[a, , b]`."""
+
     def declare_per_iteration(self) -> None:
         """Each round of the coming loop has its own copy of the names in the current scope."""
 

@@ -89,6 +89,7 @@ def _array(cx: Context, node: Node) -> Value:
         elif value not in stored:
             stored.add(value)
             cx.store(array, INDEX, value, item.byte_range)
+    cx.fill_holes(array, node)
     return array
 
 

@@ -1,5 +1,7 @@
 """The context of the second walk. The same handlers run, but nothing is left out or merged, and order is kept."""
 
+from itertools import pairwise
+
 from tree_sitter import Node, Tree
 
 from jscfa.extractor.lowering.bindings import Binding, Entry, Version
@@ -249,6 +251,11 @@ class OrderedContext(Context):
             self._put(self._temporary(span), object, key, value)
         else:
             self.store(object, key, value, span)
+
+    def fill_holes(self, array: int, node: Node) -> None:
+        kinds = [child.type for child in node.children if not child.is_extra]
+        if any(before in ("[", ",") and after == "," for before, after in pairwise(kinds)):
+            self._put(self._temporary(node.byte_range), array, INDEX, NOTHING)
 
     def remove(self, base: Value, key: Key, span: Span) -> None:
         id = self._temporary(span)

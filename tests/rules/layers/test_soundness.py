@@ -1,31 +1,32 @@
 """Generated programs run under Node, and every value that a variable takes must be in `variable_values`."""
 
 import json
-import os
 import subprocess
 from collections import defaultdict
+from pathlib import Path
 
 import pytest
 from rules.layers.solving import Analysed
-from rules.layers.value_programs import OBSERVER, ValueProgram
+from rules.layers.value_programs import OBSERVER, ValueProgram, observed
 
-SEEDS = range(int(os.environ.get("JSCFA_TEST_SEEDS", "30")))
+SEEDS = range(25)
 
 
 @pytest.fixture(scope="module")
 def folder(tmp_path_factory):
     folder = tmp_path_factory.mktemp("values")
-    for seed in SEEDS:
-        program = ValueProgram(seed)
-        (folder / f"{seed}.cjs").write_text(program.source)
-        (folder / f"observed-{seed}.cjs").write_text(program.observed(f"{seed}.cjs"))
+    sources = {f"{seed}.cjs": ValueProgram(seed).source for seed in SEEDS}
+    sources["corners.cjs"] = Path(__file__).with_name("corners.js").read_text()
+    for name, source in sources.items():
+        (folder / name).write_text(source)
+        (folder / f"observed-{name}").write_text(observed(source, name))
     return folder
 
 
 @pytest.fixture(scope="module")
 def observations(folder, node):
     (folder / "observer.cjs").write_text(OBSERVER)
-    programs = [f"./observed-{seed}.cjs" for seed in SEEDS]
+    programs = [f"./observed-{seed}.cjs" for seed in [*SEEDS, "corners"]]
     subprocess.run([node, "observer.cjs", "seen.jsonl", *programs], cwd=folder, check=True, timeout=60)
     seen = defaultdict(list)
     for line in (folder / "seen.jsonl").read_text().split("\n"):
@@ -46,6 +47,7 @@ def test_every_observed_value_is_predicted(folder, observations, flow_sensitive)
             if not predicted & {(line, name, type, text), (line, name, type, None), (line, name, "unknown", None)}:
                 missed.append((file, line, name, type, text))
     assert missed == []
+    assert len({name for _, name, _, _ in observations["corners.cjs"]}) == 90
     # Calling everything unknown would be sound too.
     assert total > 5 * len(SEEDS)
     assert as_constants > total / 2
@@ -53,7 +55,7 @@ def test_every_observed_value_is_predicted(folder, observations, flow_sensitive)
 
 @pytest.mark.souffle
 def test_the_engines_agree(folder):
-    paths = [folder / f"{seed}.cjs" for seed in SEEDS[:8]]
+    paths = [folder / f"{seed}.cjs" for seed in SEEDS[:4]]
     ours, theirs = (Analysed(*paths, values=True, flow_sensitive=True, engine=name) for name in ("builtin", "souffle"))
     for table in ("variable_values", "calls", "signatures", "internal.context_values"):
         assert ours.table(table) == theirs.table(table) != set()

@@ -13,13 +13,23 @@ OBSERVER = """
 const seen = new Set();
 globalThis.see = (file, line, name, value) => {
   const type = value === null ? "null" : typeof value;
-  const text = type === "object" || type === "function" ? null : Object.is(value, -0) ? "-0" : String(value);
+  const text = ["object", "function", "symbol"].includes(type)
+    ? null : Object.is(value, -0) ? "-0" : String(value);
   seen.add(JSON.stringify([file, line, name, type, text]));
 };
 process.on("uncaughtException", () => {}).on("unhandledRejection", () => {});
 process.on("exit", () => require("fs").writeFileSync(process.argv[2], [...seen].join("\\n")));
 for (const file of process.argv.slice(3)) try { require(file); } catch {}
 """
+
+
+def observed(source, name):
+    """The same lines, with a report after each observed declaration."""
+    lines = source.split("\n")
+    for number, line in enumerate(lines, 1):
+        if found := re.fullmatch(r"const (v\d+) = .*;", line):
+            lines[number - 1] += f" see({name!r}, {number}, '{found[1]}', {found[1]});"
+    return "\n".join(lines)
 
 
 class ValueProgram:
@@ -43,17 +53,6 @@ class ValueProgram:
             self.function(f"f{number}")
         self.block(["a", "b"], ["a", "b"], 0, self.random.randint(8, 16), in_function=False)
         self.source = "\n".join(self.lines) + "\n"
-
-    def observed(self, name):
-        """The same lines, with a report after each observed declaration."""
-        return "\n".join(
-            re.sub(
-                r"^const (v\d+) = .*;$",
-                lambda found, n=n: f"{found[0]} see({name!r}, {n}, '{found[1]}', {found[1]});",
-                line,
-            )
-            for n, line in enumerate(self.lines, 1)
-        )
 
     def fresh(self, prefix):
         self.count += 1
