@@ -32,7 +32,9 @@ COMMANDS = (
     "compare",
     "trace",
     "check",
+    "why",
     "diagnose",
+    "tune",
 )
 _INTERRUPTED = 130
 

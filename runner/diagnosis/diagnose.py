@@ -9,6 +9,7 @@ from jscfa.analysis.options import Options
 from jscfa.datalog.solution import State
 from jscfa.diagnosis.growth import INTERVAL, THRESHOLD, Growth, Jump, Sample, measure
 from jscfa.diagnosis.ranking import Cause, rank, within_half
+from jscfa.diagnosis.reach import inspection_rules
 from jscfa.diagnosis.snapshot import Snapshot
 from jscfa.errors import UsageError
 from jscfa.explain.inspection import InspectedRules, selected_facts
@@ -41,7 +42,7 @@ def diagnose(
     options = options.resolved()
     variant = pipeline.choose_rules(options)
     progress("Compiling the rules")
-    rules = InspectedRules(variant)
+    rules = InspectedRules(variant, inspection_rules())
     extraction = pipeline.extract(options, progress, variant.layers)
     facts, diagnostics = selected_facts(extraction, options)
     growth, budget = Growth(interval, threshold), Budget(options.timeout, options.max_memory)

@@ -2,6 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping, Sequence
+from importlib.resources import files
 
 from pyroaring import BitMap, FrozenBitMap
 
@@ -10,7 +11,12 @@ from jscfa.datalog.solution import State
 from jscfa.diagnosis.snapshot import Pointer, Snapshot
 
 
+def inspection_rules() -> str:
+    return '#line 1 "inspection.dl"\n' + files("jscfa.diagnosis").joinpath("inspection.dl").read_text(encoding="utf-8")
+
+
 def pointer_reach(snapshot: Snapshot, solution: State) -> dict[Pointer, int]:
+    """The rules of `solution` must include `inspection_rules`."""
     numbers = {pointer: number for number, pointer in enumerate(snapshot.sets)}
     successors: dict[int, list[int]] = defaultdict(list)
     for source, target in _copies(snapshot, solution):

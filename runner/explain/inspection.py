@@ -1,7 +1,6 @@
 """Runs the rules so that their inner relations can be read, which only the built-in engine allows."""
 
 from collections.abc import Callable
-from importlib.resources import files
 from pathlib import Path
 
 from jscfa import datalog
@@ -16,9 +15,8 @@ from jscfa.rules.variant import Variant
 
 
 class InspectedRules:
-    def __init__(self, variant: Variant) -> None:
-        addition = files("jscfa.explain").joinpath("inspection.dl").read_text(encoding="utf-8")
-        source = datalog.Source(variant.name, f'{variant.text}#line 1 "inspection.dl"\n{addition}')
+    def __init__(self, variant: Variant, addition: str = "") -> None:
+        source = datalog.Source(variant.name, variant.text + addition)
         try:
             self._program = datalog.compile_program(source)
         except datalog.DatalogError as error:

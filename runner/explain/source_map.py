@@ -85,6 +85,11 @@ class SourceMap:
         """The name or expression that `id` stands for."""
         return excerpt(self.places.file[id].text, *self.places.span(id))
 
+    def warning(self, id: int) -> str:
+        """What the extractor said about the line, such as why an import could not be resolved, in brackets."""
+        line = self.places.line[id]
+        return "".join(f" ({problem.message})" for problem in self.places.file[id].diagnostics if problem.line == line)
+
     def source_line(self, id: int) -> str:
         """The line on which `id` starts. Of a long one, the part around `id`."""
         file, line, col = self.places.file[id], self.places.line[id], self.places.col[id]

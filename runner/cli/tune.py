@@ -1,0 +1,106 @@
+"""`jscfa tune`."""
+
+import shlex
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated
+
+import typer
+
+from jscfa.cli import parameters
+from jscfa.cli.output import PARTIAL_STATUS, print_rows
+from jscfa.cli.terminal import counted, progress_line, tell
+from jscfa.errors import JscfaError, UsageError
+
+if TYPE_CHECKING:
+    from jscfa.tuning.trials import Trial
+
+_MEASURES = ("reachable_functions", "mean_targets", "sites_over_five_targets", "points_to_size", "call_edges")
+
+
+def command(
+    paths: parameters.Paths,
+    sensitivity: parameters.Sensitivity = "default",
+    trace: Annotated[
+        Path | None,
+        typer.Option("--trace", metavar="FILE", help="A file by `jscfa trace`. Without one, candidates are tried."),
+    ] = None,
+    output: Annotated[
+        Path, typer.Option("-o", "--output", metavar="FILE", help="The policy file to write, for --select.")
+    ] = Path("policy.toml"),
+    rounds: Annotated[int, typer.Option("--rounds", metavar="N", help="Stop after this many rounds.")] = 10,
+    max_slowdown: Annotated[
+        float, typer.Option("--max-slowdown", metavar="FACTOR", help="How much longer than -s alone a run may take.")
+    ] = 3,
+    timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each run.")] = 60,
+    max_memory: parameters.MaxMemory = None,
+    root: parameters.Root = None,
+    all_functions: parameters.AllFunctions = False,
+    no_correlation: parameters.NoCorrelation = False,
+    no_deps: parameters.NoDeps = False,
+    include: parameters.Include = None,
+    exclude: parameters.Exclude = None,
+    models: parameters.Models = None,
+    row_format: parameters.Format = "table",
+    no_cache: parameters.NoCache = False,
+) -> None:
+    """Give the functions that cause imprecision a policy of their own, and print the metrics before and after."""
+    from jscfa.analysis.options import Options
+    from jscfa.atomic import replacing
+    from jscfa.rules.selection import selection_text
+    from jscfa.trace.model import load
+    from jscfa.tuning.search import tune
+
+    options = Options(
+        paths=tuple(paths),
+        root=root,
+        sensitivity=sensitivity,
+        all_functions=all_functions,
+        correlation=not no_correlation,
+        deps=not no_deps,
+        include=tuple(include or ()),
+        exclude=tuple(exclude or ()),
+        models=tuple(models or ()),
+        timeout=timeout,
+        max_memory=parameters.mebibytes(max_memory),
+        cache=not no_cache,
+    )
+    if rounds < 1:
+        raise UsageError("--rounds must be 1 or more")
+    if not max_slowdown >= 1:
+        raise UsageError("--max-slowdown must be 1 or more")
+    _check_destination(output)
+    recorded = None if trace is None else load(trace)
+    with progress_line() as progress:
+        tuning = tune(options, recorded, str(trace), rounds, max_slowdown, progress)
+    flags = f"-s {sensitivity}{' --no-correlation' if no_correlation else ''} --select {shlex.quote(str(output))}"
+    with replacing(output) as draft:
+        text = selection_text(tuning.entries, f"Written by `jscfa tune`. Use it with: jscfa analyze PATH {flags}")
+        draft.write_text(text, encoding="utf-8")
+    for warning in tuning.warnings:
+        tell(f"warning: {warning}")
+    rows = [_row(sensitivity, tuning.before), _row(str(output), tuning.after)]
+    print_rows(("policy", *_MEASURES, "seconds", "status"), rows, row_format)
+    if tuning.entries:
+        tell(f"Chose a policy for {counted(len(tuning.entries), 'function')}. Analyse with {flags}")
+    else:
+        tell(f"No context helped, so {output} selects nothing.")
+    if not tuning.after.finished:
+        tell("warning: the analysis still does not finish; try more --rounds, a longer --timeout or another -s")
+        raise typer.Exit(PARTIAL_STATUS)
+
+
+def _check_destination(path: Path) -> None:
+    from jscfa.atomic import check_writable
+    from jscfa.rules.errors import RulesError
+    from jscfa.rules.selection import read_selection
+
+    check_writable(path)
+    if path.is_file() and path.stat().st_size:
+        try:
+            read_selection(path)
+        except RulesError:
+            raise JscfaError(f"{path}: will not replace a file that is not a policy file") from None
+
+
+def _row(policy: str, trial: "Trial") -> tuple[object, ...]:
+    return policy, *map(trial.metrics.get, _MEASURES), round(trial.seconds, 3), trial.status

@@ -1,0 +1,1 @@
+"""Chooses contexts for the root causes of imprecision: `jscfa tune`."""
