@@ -17,7 +17,7 @@ from jscfa.extractor.lowering.values import Value, variable
 
 
 def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
-    """With the tree in `ordered`, a second walk adds the facts of the layers, and its variables get the names."""
+    """With the tree in `ordered`, a second walk adds the facts of the layers, and names its own variables too."""
     sheet = cx.sheet
     walked = len(sheet.owners)
     imports = fold_imports(cx)
@@ -32,7 +32,7 @@ def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
     if ordered is not None:
         from jscfa.extractor.lowering.ordered.facts import add_ordered_facts
 
-        named = add_ordered_facts(ordered, cx, walked)
+        named += add_ordered_facts(ordered, cx, walked)
 
     offsets = sheet.offsets + [offset for *_, offset in named] + [offset for offset, _ in cx.warnings]
     lines, columns = Locator(cx.source).locate(offsets)

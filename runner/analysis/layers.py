@@ -37,7 +37,7 @@ class RefinedSolution:
         self.profile: Sequence[RuleCost] = solution.profile
 
     def _name(self, relation: str) -> str:
-        is_refined = relation in _REFINED and (not self.partial or relation == "points_to")
+        is_refined = relation in _REFINED and not self.partial
         return f"refined_{relation}" if is_refined else relation
 
     def rows(self, relation: str) -> Iterable[Row]:

@@ -6,7 +6,7 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.places import Places, excerpt
-from jscfa.results.value_tables import ValueTables
+from jscfa.results.value_tables import ValueTables, refined_variables
 from jscfa.rules.layering import Layers
 
 _LAST_TYPES = ("null", "undefined")
@@ -52,6 +52,7 @@ def _ordered(values: set[Row]) -> list[Row]:
 
 def _variable_values(program: Program, places: Places, held: dict[int, set[Row]]) -> list[Row]:
     rows: list[Row] = []
+    held = {id: held[id] for id in refined_variables(program) & held.keys()}
     for file in program.files:
         for id, name, function, line, col in sorted(file.facts.variables, key=lambda v: v[3:]) if file.facts else ():
             where = name, places.function_names[file.base + function], file.path, line, col
@@ -65,28 +66,25 @@ def _signatures(program: Program, places: Places, solution: Solution) -> list[Ro
         types[id].add(unescape(name) or places.function_names[constructor])
     parameters: dict[int, list[Row]] = defaultdict(list)
     results: dict[int, set[str]] = defaultdict(set)
-    for function, index, role, id in solution.rows("signature_variable"):
+    for function, index, id in solution.rows("signature_variable"):
         if index < 0:
             results[function] |= types[id]
         else:
-            parameters[function].append((index, role, id))
+            parameters[function].append((index, id))
     classes = {function for function, kind, _ in program.relations["function"] if kind == "class"}
     rows = []
     for function, name in sorted(places.function_names.items()):
         file = places.file[function]
         if function == file.base:
             continue
-        listed = [
-            f"{excerpt(file.text, *places.span(id)).split(':')[0] if role == 'rest' else _parameter_name(places, id)}"
-            f": {_union(types[id])}"
-            for _, role, id in sorted(parameters[function])
-        ]
+        listed = [f"{_parameter_name(places, id)}: {_union(types[id])}" for _, id in sorted(parameters[function])]
         result = name if function in classes else _union(results[function])
         rows.append((name, file.path, places.line[function], f"{name}({', '.join(listed)}) -> {result}", function))
     return sorted(rows, key=lambda row: (row[1], row[2], row[4]))
 
 
 def _parameter_name(places: Places, id: int) -> str:
+    """A pattern stands for itself."""
     return excerpt(places.file[id].text, *places.span(id))
 
 

@@ -14,6 +14,11 @@ Description = tuple[int, str, str]
 """Origin, kind and text."""
 
 
+def refined_variables(program: Program) -> set[int]:
+    """The ids that names have in the layers. Where these have values, the core's ids for the same names do not count."""
+    return {row[1] for relation in ("copy", "implicit") for row in program.relations.get(relation, ())}
+
+
 class ValueTables:
     """Numbers values by their descriptions and sets by their first use, so no engine's numbering shows."""
 
@@ -95,9 +100,10 @@ class ValueTables:
     def _named_variables(program: Program, held: dict[int, AbstractBitMap]) -> dict[Row, list[int]]:
         """The ids of each name at each place."""
         named = defaultdict(list)
+        refined = refined_variables(program) & held.keys()
         for file in program.files:
             for id, name, function, line, col in file.facts.variables if file.facts else ():
-                if file.base + id in held:
+                if file.base + id in (refined or held):
                     named[file.base + function, line, col, name].append(file.base + id)
         return named
 

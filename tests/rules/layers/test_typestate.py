@@ -15,6 +15,14 @@ CASES = {
     "opposite condition": (f"if (c) {OPEN} if (!c) {CLOSE}", ["close unopened"]),
     "same comparison": (f"if (d === 'w') {OPEN} if (d !== 'w') {{}} else {CLOSE}", []),
     "same property": (f"if (process.env.LOG) {OPEN} if (process.env.LOG) {CLOSE}", []),
+    "same conjunction": (f"if (c && d) {OPEN} if (c && d) {CLOSE}", []),
+    "weaker condition": (f"if (c && d) {OPEN} if (c) {CLOSE}", ["close unopened"]),
+    "tested descriptor": (f"fd = c && fs.openSync('f'); if (fd) {CLOSE}", []),
+    "field of this": (
+        f"const log = {{ on: c, start() {{ if (this.on) {OPEN} }}, end() {{ if (this.on) {CLOSE} }} }};"
+        "log.start(); log.end();",
+        [],
+    ),
     "condition changed": (f"let e = c; if (e) {OPEN} e = d; if (e) {CLOSE}", ["close unopened"]),
     "flag": (f"let isOpen = false; if (c) {{ {OPEN} isOpen = true; }} if (isOpen) {CLOSE}", []),
     "captured flag": (

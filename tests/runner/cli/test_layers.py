@@ -74,3 +74,11 @@ def test_facts_and_generated_rules_run_on_plain_souffle(run_jscfa, tmp_path, sou
     assert [line.split("\t")[1:3] for line in (tmp_path / "violation.csv").read_text().splitlines()] == [
         ["use", "closed"]
     ]
+
+
+def test_a_policy_without_layers_measures_the_same_beside_one_with_them(run_jscfa):
+    def size(*policies):
+        compared = run_jscfa("compare", "shapes.js", "-s", "0-cfa", *policies, "--format", "json")
+        return compared.rows("points_to_size", "call_edges")[0]
+
+    assert size("-s", "1-tcfa") == size() > (0, 0)
