@@ -15,7 +15,7 @@ Description = tuple[int, str, str]
 
 
 def refined_variables(program: Program) -> set[int]:
-    """The ids that names have in the layers. Where these have values, the core's ids for the same names do not count."""
+    """The ids that names have in the layers. Where these have values, the core's ids for the names do not count."""
     return {row[1] for relation in ("copy", "implicit") for row in program.relations.get(relation, ())}
 
 

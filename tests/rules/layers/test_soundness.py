@@ -55,7 +55,7 @@ def test_every_observed_value_is_predicted(folder, observations, flow_sensitive)
 
 @pytest.mark.souffle
 def test_the_engines_agree(folder):
-    paths = [folder / f"{seed}.cjs" for seed in SEEDS[:4]]
+    paths = [folder / f"{seed}.cjs" for seed in [*SEEDS[:3], "corners"]]
     ours, theirs = (Analysed(*paths, values=True, flow_sensitive=True, engine=name) for name in ("builtin", "souffle"))
     for table in ("variable_values", "calls", "signatures", "internal.context_values"):
         assert ours.table(table) == theirs.table(table) != set()
