@@ -16,7 +16,7 @@ FORMAT_VERSION = 1
 LIBRARY = Path(__file__).parent / "library"
 SECTIONS = ("functions", "values", "extends", "modules")
 RELATIONS = (
-    "in_model", "native_model", "native_result", "native_member", "native_object", "native_prototype",
+    "rerun", "in_model", "native_model", "native_result", "native_member", "native_object", "native_prototype",
     "native_extends", "native_receiver", "standard", "native_reference", "load_entry", "store_entry",
     "string_operation", "new_symbol", "if_argument",
 )  # fmt: skip

@@ -11,6 +11,7 @@ from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, lay
 from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
+from jscfa.engines.coarsening import CoarseningEngine
 from jscfa.engines.interface import Engine, Solution
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
@@ -27,6 +28,9 @@ from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.models import model_facts
 from jscfa.rules.selection import policies_of, read_selection
 from jscfa.rules.variant import Variant, assemble, edited
+
+COARSENING_POLICIES = ("default", "0-cfa")
+"""These are expected to finish. Under any other policy, a user gets what was asked for, however long it takes."""
 
 Progress = Callable[[str], None]
 """Is told, in a few words, what the run is doing."""
@@ -98,18 +102,21 @@ def choose_rules(options: Options) -> Variant:
 
 def prepare_engine(variant: Variant, options: Options, progress: Progress = _silent) -> Engine:
     progress("Compiling the rules")
-    engine = _engine(variant, options)
+    limited = variant.name in COARSENING_POLICIES and options.correlation and options.select is None
+    engine = _engine(variant, options, limited)
+    if limited:
+        engine = CoarseningEngine(engine)
     return RefiningEngine(engine) if variant.layers else engine
 
 
-def _engine(variant: Variant, options: Options) -> Engine:
+def _engine(variant: Variant, options: Options, limited: bool) -> Engine:
     if options.engine == "souffle":
         from jscfa.engines.souffle import SouffleEngine
 
         return SouffleEngine(variant.text, compiled=options.compile)
     from jscfa.engines.builtin import BuiltinEngine
 
-    return BuiltinEngine(variant.name, variant.text, profile=options.profile)
+    return BuiltinEngine(variant.name, variant.text, profile=options.profile, limited=limited)
 
 
 def extract(options: Options, progress: Progress = _silent, layers: Layers = NO_LAYERS) -> Extraction:

@@ -10,15 +10,22 @@ from jscfa.errors import JscfaError
 
 
 class BuiltinEngine:
-    def __init__(self, name: str, rules: str, *, profile: bool = False) -> None:
+    def __init__(self, name: str, rules: str, *, profile: bool = False, limited: bool = False) -> None:
+        """With `limited`, solving stops as soon as it is certain that the rules will report `overgrown`."""
+        self._limited = limited
         try:
             self._program = datalog.compile_program(datalog.Source(name, rules), profile=profile)
         except datalog.DatalogError as error:
             raise JscfaError(str(error)) from error
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "BuiltinSolution":
+        def observe(state: datalog.State) -> bool:
+            if self._limited and any(state.size("flow") > limit for (limit,) in state.rows("flow_limit")):
+                return True
+            return should_stop()
+
         try:
-            return BuiltinSolution(self._program.solve(facts, lambda _: should_stop()))
+            return BuiltinSolution(self._program.solve(facts, observe))
         except datalog.DatalogError as error:
             raise JscfaError(str(error)) from error
 
