@@ -70,12 +70,12 @@ def command(
         raise UsageError("--max-slowdown must be 1 or more")
     _check_destination(output)
     recorded = None if trace is None else load(trace)
-    with progress_line() as progress:
-        tuning = tune(options, recorded, str(trace), rounds, max_slowdown, progress)
     flags = f"-s {sensitivity}{' --no-correlation' if no_correlation else ''} --select {shlex.quote(str(output))}"
-    with replacing(output) as draft:
-        text = selection_text(tuning.entries, f"Written by `jscfa tune`. Use it with: jscfa analyze PATH {flags}")
-        draft.write_text(text, encoding="utf-8")
+    heading = f"Written by `jscfa tune`. Use it with: jscfa analyze PATH {flags}"
+    with progress_line() as progress:
+        for tuning in tune(options, recorded, str(trace), rounds, max_slowdown, progress):
+            with replacing(output) as draft:
+                draft.write_text(selection_text(tuning.entries, heading), encoding="utf-8")
     for warning in tuning.warnings:
         tell(f"warning: {warning}")
     rows = [_row(sensitivity, tuning.before), _row(str(output), tuning.after)]

@@ -1,8 +1,8 @@
 """Rounds of ranking, suggesting and running again."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
-from itertools import chain, islice
+from dataclasses import dataclass
+from itertools import islice
 
 from jscfa.analysis.options import Options
 from jscfa.analysis.pipeline import Progress
@@ -24,30 +24,38 @@ class Tuning:
     before: Trial
     after: Trial
     entries: list[Entry]
-    warnings: list[str] = field(default_factory=list)
+    warnings: list[str]
 
 
 def tune(
     options: Options, trace: Trace | None, trace_name: str, rounds: int, slowdown: float, progress: Progress
-) -> Tuning:
+) -> Iterator[Tuning]:
+    """The best so far after each round that helps, so that an interruption loses little. The last is the answer."""
     bench = Bench(options, progress)
     recording = None if trace is None else Recording(trace, trace_name, bench.source)
     progress(f"Solving under {options.sensitivity}")
     search = _Search(bench, options.sensitivity, recording, slowdown)
     before, fruitless = search.best.trial, 0
+
+    def so_far() -> Tuning:
+        entries = [_entry(suggestion, bench.place(function)) for function, suggestion in search.chosen.items()]
+        return Tuning(before, search.best.trial, entries, recording.warnings if recording else [])
+
     for number in range(1, rounds + 1):
         progress(f"Round {number}: {len(search.chosen)} functions chosen so far")
-        helped = search.round()
+        if helped := search.round():
+            yield so_far()
         fruitless = 0 if helped else fruitless + 1
         if helped is None or fruitless == _FRUITLESS_ROUNDS:
             break
     progress("Dropping the functions that make no difference")
     search.prune()
-    entries = [_entry(suggestion, bench.place(function)) for function, suggestion in search.chosen.items()]
-    return Tuning(before, search.best.trial, entries, recording.warnings if recording else [])
+    yield so_far()
 
 
 class _Search:
+    best: Run
+
     def __init__(self, bench: Bench, base: str, recording: Recording | None, slowdown: float) -> None:
         self._bench, self._base, self._recording, self._slowdown = bench, base, recording, slowdown
         self.chosen: dict[int, Suggestion] = {}
@@ -118,7 +126,10 @@ class _Search:
         old, recording = self.best.trial, self._recording
         if not new.finished:
             return old.finished
-        return recording is not None and not recording.recorded(old.edges) <= recording.recorded(new.edges)
+        if recording is not None:
+            return not recording.recorded(old.edges) <= recording.recorded(new.edges)
+        # Without a run to check against, a call that loses all its targets is the sign of a true edge lost.
+        return old.finished and new.metrics["unresolved_call_sites"] > old.metrics["unresolved_call_sites"]
 
 
 def _is_better(new: Trial, old: Trial) -> bool:
