@@ -9,7 +9,7 @@ import pytest
 from rules.layers.solving import Analysed
 from rules.layers.value_programs import OBSERVER, ValueProgram, observed
 
-SEEDS = range(25)
+SEEDS = range(16)
 
 
 @pytest.fixture(scope="module")

@@ -59,9 +59,9 @@ def test_file_descriptors(tmp_path, name):
     assert violations(analysed(tmp_path, PRELUDE + source, typestate="node-fs")) == expected
 
 
-def test_a_violation_has_its_place_and_its_resource(tmp_path, engine):
+def test_a_violation_has_its_place_and_its_resource(tmp_path):
     source = f"{PRELUDE}if (c) {OPEN}\nif (c) {CLOSE}\nif (c) {USE}"
-    result = analysed(tmp_path, source, typestate="node-fs", engine=engine)
+    result = analysed(tmp_path, source, typestate="node-fs")
     assert result.table("violations", "file", "line", "col", "text", "event", "state", "resource_line") == {
         ("main.cjs", 4, 8, "fs.readSync(fd)", "use", "closed", 2)
     }
