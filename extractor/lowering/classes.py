@@ -17,7 +17,7 @@ from jscfa.extractor.lowering.functions import (
 from jscfa.extractor.lowering.hoisting import hoist_closure
 from jscfa.extractor.lowering.keys import property_key
 from jscfa.extractor.lowering.naming import choose_name, key_name, lower_named, member_name, takes_name
-from jscfa.extractor.lowering.syntax import CLASS_DECLARATIONS, first_part
+from jscfa.extractor.lowering.syntax import CLASS_DECLARATIONS, code_span, first_part
 from jscfa.extractor.lowering.values import NOTHING, Value, string
 
 _FIELDS = ("field_definition", "public_field_definition")
@@ -41,7 +41,7 @@ class _Class:
     def __init__(self, cx: Context, node: Node, name: str) -> None:
         self.cx = cx
         self.name = name
-        self.span = span = node.byte_range
+        self.span = span = code_span(node)
         self.id, self.constructor = hoist_closure(cx, node)
         self.prototype = cx.new_object("Object", span)
         cx.define(self.constructor, "prototype", self.prototype, "method", span)

@@ -11,7 +11,7 @@ from jscfa.extractor.lowering.hoisting import hoist_closure, hoist_function
 from jscfa.extractor.lowering.naming import choose_name, lower_named, takes_name
 from jscfa.extractor.lowering.patterns import assign, with_default
 from jscfa.extractor.lowering.sheet import Function, Span
-from jscfa.extractor.lowering.syntax import FUNCTION_DECLARATIONS, bound_names, first_part, has_token, parts
+from jscfa.extractor.lowering.syntax import FUNCTION_DECLARATIONS, bound_names, code_span, first_part, has_token, parts
 from jscfa.extractor.lowering.values import NOTHING, Either, Implicit, Value
 
 FUNCTION_EXPRESSIONS = ("function_expression", "generator_function", "arrow_function")
@@ -66,7 +66,7 @@ def implicit(cx: Context, name: str, span: Span) -> Value:
 
 def lower_code(cx: Context, node: Node) -> None:
     """Lowers the parameters and the body of `node` into the current function."""
-    function, span = cx.function, node.byte_range
+    function, span = cx.function, code_span(node)
     is_async = is_generator = False
     for child in node.children:
         kind = child.type

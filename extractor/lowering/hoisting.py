@@ -10,6 +10,7 @@ from jscfa.extractor.lowering.syntax import (
     FUNCTION_DECLARATIONS,
     NAMESPACES,
     bound_names,
+    code_span,
     first_part,
 )
 
@@ -39,7 +40,7 @@ def declared_names(declaration: Node) -> Iterator[Node]:
 
 def hoist_closure(cx: Context, node: Node) -> tuple[int, int]:
     """Numbers the function `node` and makes its closure."""
-    span = node.byte_range
+    span = code_span(node)
     function, closure = cx.new_id(span), cx.new_id(span)
     cx.sheet.rows["new_function"].append((cx.function.id, closure, function))
     return function, closure

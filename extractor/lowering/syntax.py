@@ -26,6 +26,21 @@ def first_part(node: Node) -> Node | None:
     return None
 
 
+def code_end(node: Node) -> int:
+    """Where the last token ends. The grammar counts a comment after a closing brace as part of the block."""
+    index = node.child_count
+    while index:
+        index -= 1
+        child = node.child(index)
+        if child is not None and child.type not in COMMENTS and child.end_byte > child.start_byte:
+            node, index = child, child.child_count
+    return node.end_byte
+
+
+def code_span(node: Node) -> tuple[int, int]:
+    return node.start_byte, code_end(node)
+
+
 def unwrap(node: Node) -> Node:
     """The expression inside parentheses and type assertions."""
     while (kind := node.type) in _WRAPPERS and not node.has_error:

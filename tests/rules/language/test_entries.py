@@ -112,7 +112,6 @@ def test_correlation_can_be_turned_off(tmp_path, correlation, expected):
         assert set(results.sql("SELECT callee FROM calls WHERE line = 3").callee) == expected
 
 
-@pytest.mark.xfail(strict=True, reason="the grammar counts a comment after a closing brace as part of the block")
 @pytest.mark.parametrize("code", ["function f() {}", "class A {}", "() => {}"])
 def test_a_function_ends_before_a_comment(tmp_path, code):
     (tmp_path / "main.js").write_text(f"{code} // A remark\n")
