@@ -92,6 +92,11 @@ class Context:
         """The declarations that merge into each namespace."""
         self.namespace_members: dict[Binding, dict[str, Binding]] = defaultdict(dict)
         self.amd_exports: Binding | None = None
+        self.resources: dict[int, bool] = {}
+        """Whether each `using` that the grammar reads as an assignment is awaited, by its offset."""
+        self.stored_key: tuple[Node, Key] | None = None
+        """The key `a[i]` of the latest assignment `o[a[i]] = ...`, and what it gave."""
+        self.has_instance_hooks = b"hasInstance" in source
         self.has_optional_chains = b"?." in source
         self.has_create_require = b"createRequire" in source
 
@@ -278,6 +283,14 @@ class Context:
         for index, argument in enumerate(arguments):
             if argument:
                 drafts.append((site, index, argument))
+
+    def call_hook(self, receiver: Value, key: str, arguments: list[Value], span: Span) -> None:
+        """A call that the language makes, of the method under a well-known symbol."""
+        self.call(self.new_site(span), self.load(receiver, key, span), "call", arguments, receiver)
+
+    def dispose(self, resource: Value, is_awaited: bool, span: Span) -> None:
+        for key in ("@@dispose", "@@asyncDispose") if is_awaited else ("@@dispose",):
+            self.call_hook(resource, key, [], span)
 
     def bind(self, site: int, callee: Value, arguments: list[Value], receiver: Value) -> None:
         """A call of `bind`. The rules count the arguments that it fixes, so none is left out."""

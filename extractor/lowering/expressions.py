@@ -6,7 +6,7 @@ from jscfa.extractor.lowering.context import Context, Key
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
-from jscfa.extractor.lowering.keys import MEMBERS, member_key, reference
+from jscfa.extractor.lowering.keys import MEMBERS, member_key, reference, remember_key
 from jscfa.extractor.lowering.literals import add
 from jscfa.extractor.lowering.naming import lower_named, takes_name
 from jscfa.extractor.lowering.patterns import assign
@@ -17,6 +17,7 @@ _COMPARISONS = frozenset({"==", "===", "!=", "!==", "<", "<=", ">", ">=", "in", 
 _SHORT_CIRCUITS = {"&&": ("truthy", "falsy"), "||": ("falsy", "truthy"), "??": ("nullish", "present")}
 """When the right operand is evaluated, and when the left one is the result."""
 _UNARY_NAMES = {"+": "plus", "-": "minus"}
+_ARGUMENT_COUNT = b"arguments.length"
 
 lowers("parenthesized_expression", "sequence_expression", "spread_element")(lower_last)
 
@@ -28,11 +29,8 @@ def _identifier(cx: Context, node: Node) -> Value:
     if not name.isascii() or "\\" in name:
         name = cx.decode(start, end)
     binding = cx.names.get(name)
-    if name == "arguments":
-        function = cx.home.function
-        # A function's id is above those of the functions around it.
-        if function.kind != "module" and (binding is None or binding.function.id < function.id or not binding.writes):
-            return implicit(cx, name, span)
+    if name == "arguments" and _has_arguments(cx):
+        return implicit(cx, name, span)
     if binding is not None:
         return cx.read(binding, span)
     if name in ("NaN", "Infinity"):
@@ -40,9 +38,19 @@ def _identifier(cx: Context, node: Node) -> Value:
     return cx.read_global(name, span)
 
 
+def _has_arguments(cx: Context) -> bool:
+    """Whether the name `arguments` means those of a function."""
+    function, binding = cx.home.function, cx.names.get("arguments")
+    # A function's id is above those of the functions around it.
+    return function.kind != "module" and (binding is None or binding.function.id < function.id or not binding.writes)
+
+
 @lowers(*MEMBERS)
 def _member(cx: Context, node: Node) -> Value:
-    return cx.load(cx.lower_field(node, "object"), member_key(cx, node), node.byte_range)
+    start, end = span = node.byte_range
+    if end - start == len(_ARGUMENT_COUNT) and cx.source.startswith(_ARGUMENT_COUNT, start) and _has_arguments(cx):
+        return cx.number(span)  # Counting the arguments needs no array of them.
+    return cx.load(cx.lower_field(node, "object"), member_key(cx, node), span)
 
 
 def _operator(node: Node) -> str:
@@ -60,6 +68,8 @@ def _operate(cx: Context, operator: str, left: Value, node: Node, name: str | No
         cx.function.rejoin(skipped)
         return cx.joined(left, stops, right, span)
     right = left if operator in ("++", "--") else cx.lower_field(node, "right")
+    if operator == "instanceof" and cx.has_instance_hooks:
+        cx.call_hook(right, "@@hasInstance", [left], span)
     if operator in _COMPARISONS:
         return cx.computed(operator, left, right, NOTHING, span)
     return cx.computed(operator, left, right, add(cx, left, right, span) if operator == "+" else cx.number(span), span)
@@ -120,6 +130,7 @@ def _assignment(cx: Context, node: Node) -> Value:
     kind = target.type
     if kind in MEMBERS:
         base, key = _stored_reference(cx, target)
+        remember_key(cx, target, key)
         value = lower_named(cx, right, target)
         cx.store(base, key, value, target.byte_range)
         return value
@@ -127,6 +138,8 @@ def _assignment(cx: Context, node: Node) -> Value:
     if cx.has_create_require and right and makes_require(cx, right) and (binding := cx.names.get(cx.text(target))):
         binding.is_require = True
     assign(cx, target, value)
+    if cx.resources and node.start_byte in cx.resources:
+        cx.dispose(value, cx.resources[node.start_byte], node.byte_range)
     return value
 
 

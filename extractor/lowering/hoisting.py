@@ -12,6 +12,8 @@ from jscfa.extractor.lowering.syntax import (
     bound_names,
     code_span,
     first_part,
+    has_token,
+    parts,
 )
 
 _CONTAINERS = frozenset(
@@ -54,6 +56,8 @@ def hoist_block(cx: Context, statements: list[Node]) -> None:
             # The grammar reads a namespace without `export` as an expression.
             if kind == "expression_statement" and cx.source.startswith(b"namespace", statement.start_byte):
                 hoist_block(cx, statement.named_children)
+            elif kind == "expression_statement" and cx.source.startswith((b"using", b"await"), statement.start_byte):
+                _hoist_resources(cx, statement)
         elif kind in ("export_statement", "ERROR"):
             hoist_block(cx, statement.named_children)
         elif kind in FUNCTION_DECLARATIONS:
@@ -62,6 +66,20 @@ def hoist_block(cx: Context, statements: list[Node]) -> None:
                 cx.write(cx.declare(cx.text(name), name.byte_range), hoisted[1], name.byte_range)
         else:
             _declare(cx, statement, is_lexical=True)
+
+
+def _hoist_resources(cx: Context, statement: Node) -> None:
+    """TypeScript's grammar reads `using a = x, b = y` as assignments, of which the first has the keyword."""
+    expression = first_part(statement)
+    listed = parts(expression) if expression and expression.type == "sequence_expression" else parts(statement)
+    is_awaited = bool(listed) and listed[0].type == "await_expression"
+    if is_awaited:
+        listed[:1] = parts(listed[0])
+    if listed and has_token(listed[0], "using"):
+        for assignment in listed:
+            cx.resources[assignment.start_byte] = is_awaited
+            for name in bound_names(assignment.child_by_field_name("left")):
+                cx.declare(cx.text(name), name.byte_range).is_lexical = True
 
 
 def hoist_function(cx: Context, body: Node, statements: list[Node]) -> None:

@@ -1,5 +1,7 @@
 """Property keys, and the places that member expressions refer to."""
 
+import re
+
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.context import INDEX, Context, Key
@@ -12,6 +14,9 @@ _WELL_KNOWN_SYMBOLS = frozenset(
     {"asyncDispose", "asyncIterator", "dispose", "hasInstance", "isConcatSpreadable", "iterator", "match", "matchAll"}
     | {"replace", "search", "species", "split", "toPrimitive", "toStringTag", "unscopables"}
 )
+_PLAIN_ELEMENT = re.compile(r"[\w$.]+\[[\w$]+\]")
+_NO_EFFECT = re.compile(r"\]\s*=[\w$\s.,(\[]*")
+"""From the end of a stored key to a later read: no call ends in it, no function starts and nothing is assigned."""
 
 
 def index_key(index: int) -> str:
@@ -44,10 +49,21 @@ def computed_key(cx: Context, node: Node | None) -> Key:
         name = cx.text(node).removeprefix("Symbol.")
         if name in _WELL_KNOWN_SYMBOLS:
             return "@@" + name
+    if kind == "subscript_expression" and cx.stored_key:
+        earlier, key = cx.stored_key
+        if _NO_EFFECT.fullmatch(cx.characters, earlier.end_byte, node.start_byte) and cx.text(earlier) == cx.text(node):
+            return key
     value = cx.lower(node)
     if (text := literal_text(value)) is not None:
         return _name_key(text)
     return INDEX if is_number(value) else value
+
+
+def remember_key(cx: Context, target: Node, key: Key) -> None:
+    """Makes both keys of `to[keys[i]] = from[keys[i]]` one variable, which can then be the pivot of a region."""
+    index = target.child_by_field_name("index")
+    if index is not None and _PLAIN_ELEMENT.fullmatch(cx.characters, *index.byte_range):
+        cx.stored_key = index, key
 
 
 def property_key(cx: Context, node: Node | None) -> Key:

@@ -7,6 +7,7 @@ from math import prod
 from jscfa.extractor.facts import Import
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Version
 from jscfa.extractor.lowering.context import Context
+from jscfa.extractor.lowering.lists import ConstantLists
 from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, literal_text
 
 MAX_OPTIONS = 16
@@ -19,8 +20,9 @@ _UNKNOWN = "\1"
 class _Folder:
     """Gives the texts that a value may have. An unknown one holds `_UNKNOWN`."""
 
-    def __init__(self, cx: Context) -> None:
+    def __init__(self, cx: Context, lists: ConstantLists) -> None:
         self.cx = cx
+        self.lists = lists
         self.steps = 0
         self.open: set[Binding] = set()
 
@@ -46,6 +48,8 @@ class _Folder:
         if isinstance(value, int) and value in self.cx.path_calls:
             name, arguments = self.cx.path_calls[value]
             return [_apply(name, pieces) for pieces in self._combinations(arguments)]
+        if isinstance(value, int):
+            return self._any(self.lists.candidates(value))
         return [_UNKNOWN]
 
     def _any(self, values: list[Value]) -> list[str]:
@@ -83,10 +87,11 @@ def _specifier(text: str) -> str | None:
 def fold_imports(cx: Context) -> list[Import]:
     """Also warns of the specifiers that are not constant."""
     imports = []
+    lists = ConstantLists(cx)
     rows = cx.sheet.rows["import"]
     known_sites = {site for _, site, _ in rows}
     for scope, site, value, mode, tentative in cx.requests:
-        texts = [value] if isinstance(value, str) else _Folder(cx).fold(value)
+        texts = [value] if isinstance(value, str) else _Folder(cx, lists).fold(value)
         specifiers = dict.fromkeys(map(_specifier, texts))
         found = [Import(site, specifier, mode, tentative) for specifier in specifiers if specifier is not None]
         imports += found

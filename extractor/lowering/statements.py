@@ -9,7 +9,7 @@ from jscfa.extractor.lowering.hoisting import hoist_block
 from jscfa.extractor.lowering.naming import lower_named
 from jscfa.extractor.lowering.patterns import assign
 from jscfa.extractor.lowering.syntax import bound_names, has_token, unwrap
-from jscfa.extractor.lowering.values import NOTHING, Value
+from jscfa.extractor.lowering.values import NOTHING
 
 _LOOPS = ("for_statement", "for_in_statement", "while_statement", "do_statement")
 
@@ -46,13 +46,7 @@ def _declaration(cx: Context, node: Node) -> None:
         if is_constant and (binding := cx.names.get(name)) and binding.scope is cx.scope:
             binding.fixed = value
         elif kind == "using_declaration":
-            _dispose(cx, node, value)
-
-
-def _dispose(cx: Context, declaration: Node, resource: Value) -> None:
-    span = declaration.byte_range
-    for key in ("@@dispose", "@@asyncDispose") if has_token(declaration, "await") else ("@@dispose",):
-        cx.call(cx.new_site(span), cx.load(resource, key, span), "call", [], resource)
+            cx.dispose(value, has_token(node, "await"), node.byte_range)
 
 
 @lowers("if_statement")

@@ -74,3 +74,19 @@ def test_what_makes_the_pivot_stays_outside():
     facts = lowered("const get = () => j, j = name(get); dst[j] = wrap(get, src[j])")
     assert moved(facts, "call", "callee") == {"wrap"}
     assert not moved(facts, "new_function", "to")
+
+
+@pytest.mark.parametrize(
+    ("value", "is_correlated"),
+    [
+        ("src[k[p]]", True),
+        ("wrap(dst, src[k[p]])", True),
+        ("src[k[c]]", False),
+        ("(p++, src[k[p]])", False),
+        ("(k.shift(), src[k[p]])", False),
+        ("(p = c, src[k[p]])", False),
+        ("() => src[k[p]]", False),
+    ],
+)
+def test_an_element_that_is_read_twice_is_one_key_if_nothing_happens_between(value, is_correlated):
+    assert ("src[k[p]]" in moved(lowered(f"dst[k[p]] = {value}"), "load_computed", "to")) == is_correlated

@@ -69,3 +69,11 @@ def test_jsx_elements_call_their_components(grammar):
     }
     assert facts("store", "key", "from") == {("0", "string"), ("1", "x")}
     assert facts("copy_properties", "from") == {"rest"}
+
+
+def test_using_declares_and_disposes():
+    facts = Lowered("async function f() { using a = x(), b = y(); await using c = z(); see(() => see(c)) }", "ts")
+    disposals = {(base, key) for base, key in facts("load", "base", "key") if key.startswith("@@")}
+    assert disposals == {("x()", "@@dispose"), ("y()", "@@dispose"), ("z()", "@@dispose"), ("z()", "@@asyncDispose")}
+    assert not facts.raw["write_global"]
+    assert facts.seen()[-1] == "z()"

@@ -86,3 +86,10 @@ def test_exceptions_go_to_the_nearest_catch():
     assert facts("caught_by", "site", "var") == {("a()", "e"), ("b()", "e")}
     facts = Lowered("function f() { throw a }")
     assert facts("throw_variable", "scope", "var") == {("<module>", "thrown"), ("f", "a")}
+
+
+def test_counting_the_arguments_makes_no_array_of_them():
+    facts = Lowered("function f() { see(arguments.length) }")
+    assert facts.seen() == ["number"]
+    assert not facts.raw["rest_parameter"]
+    assert Lowered("function f(arguments) { see(arguments.length) }").seen() == ["arguments.length"]
