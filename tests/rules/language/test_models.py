@@ -109,3 +109,15 @@ def test_a_bad_file_gets_one_line(tmp_path, capsys, text, message):
     assert "mine.toml: " in line
     assert message in line
     assert not (tmp_path / "results.duckdb").exists()
+
+
+def test_methods_of_typed_arrays_and_of_wrappers_are_known(tmp_path):
+    (tmp_path / "app.js").write_text("""\
+const bytes = new Uint8Array(4);
+bytes.set(Int8Array.from([1]).slice(0).subarray(0));
+bytes.subarray(1).forEach(function each() {});
+Boolean.prototype.valueOf.call(true); Symbol.prototype.valueOf.call(Symbol());
+""")
+    with jscfa.analyze(tmp_path / "app.js") as results:
+        assert set(results.call_sites.status) == {"native", "resolved"}
+        assert results.functions.reachable.all()
