@@ -10,8 +10,9 @@ from typing import NamedTuple
 
 from tree_sitter import Node
 
+from jscfa.extractor.lowering.syntax import code_end
 from jscfa.trace import syntax
-from jscfa.trace.syntax import MEMBERS, UnsupportedError, end, operands, part, text, unparenthesized
+from jscfa.trace.syntax import MEMBERS, UnsupportedError, operands, part, text, unparenthesized
 from jscfa.trace.text import Edits
 
 PROBES = "__jscfa"
@@ -110,7 +111,7 @@ class _Instrumenter:
     def statement(self, node: Node) -> None:
         self.children(node)
         # A probe's closing parenthesis must not join the next line, as `x++` and `() => {}` would not have.
-        if self.source[node.end_byte - 1] != ord(";") and self.edits.touches(stop := end(node)):
+        if self.source[node.end_byte - 1] != ord(";") and self.edits.touches(stop := code_end(node)):
             self.edits.insert(stop, ";")
 
     # Functions
@@ -120,14 +121,14 @@ class _Instrumenter:
         return f";var {FRAME}={PROBES}.{probe}{keys};"
 
     def class_(self, node: Node) -> None:
-        number = self.number(node.start_byte, end(node), syntax.function_name(node, self.ancestors[-1]))
+        number = self.number(node.start_byte, code_end(node), syntax.function_name(node, self.ancestors[-1]))
         self.classes.append(number)
         self.children(node)
         self.classes.pop()
-        self.edits.insert(end(node) - 1, f"/*#{number}*/")
+        self.edits.insert(code_end(node) - 1, f"/*#{number}*/")
 
     def function(self, node: Node) -> None:
-        body, stop = part(node, "body"), end(node)
+        body, stop = part(node, "body"), code_end(node)
         if self.is_constructor(node):
             number, receiver = self.classes[-1], "void 0"  # `this` may not be touched before `super()`
             if all(child.type != "class_heritage" for child in self.ancestors[-2].children):
@@ -183,7 +184,7 @@ class _Instrumenter:
             return
         self.edits.insert(node.start_byte, f"{PROBES}.z(")
         self.children(node)
-        self.edits.insert(end(node), ")")
+        self.edits.insert(code_end(node), ")")
 
     # Calls and allocations
 
@@ -196,7 +197,7 @@ class _Instrumenter:
         is_new = node.type == "new_expression"
         callee = part(node, "constructor" if is_new else "function")
         arguments = node.child_by_field_name("arguments")
-        stop = node.end_byte if arguments else end(node)
+        stop = node.end_byte if arguments else code_end(node)
         site = self.number(node.start_byte, stop)
         name = part(callee, "property") if callee.type == "member_expression" else callee
         if is_new:
@@ -209,7 +210,10 @@ class _Instrumenter:
         target = unparenthesized(callee)
         peek = self.peek(target) if wrap and target.type in MEMBERS else None
         if wrap:
-            arm = f"{PROBES}.{'s' if callee.type == 'super' else 'a'}({FRAME},{site}{f',{peek}' if peek else ''})"
+            if callee.type == "super" and self.classes:
+                arm = f"{PROBES}.s({FRAME},{site},{self.classes[-1]})"
+            else:
+                arm = f"{PROBES}.a({FRAME},{site}{f',{peek}' if peek else ''})"
             self.edits.insert(node.start_byte, f"{PROBES}.c({FRAME},{site},{arm},")
         self.scope.open_calls += 1
         self.ancestors.append(node)
@@ -235,7 +239,7 @@ class _Instrumenter:
             return
         self.edits.insert(base.start_byte, f"{PROBES}.b({FRAME},{self.number(member.start_byte, member.end_byte)},")
         self.visit(base)
-        self.edits.insert(end(base), f",{key})")
+        self.edits.insert(code_end(base), f",{key})")
 
     def link(self, node: Node) -> None:
         """Visits an expression that a member access or a call continues."""
@@ -315,7 +319,7 @@ class _Instrumenter:
         self.edits.insert(whole.start_byte, opening + (f"{peek}," if peek else f"{PROBES}.t="))
         if not peek:
             self.visit(base)
-            self.edits.insert(end(base), f",{PROBES}.t")
+            self.edits.insert(code_end(base), f",{PROBES}.t")
         held = self.scope.keys_in_use
         if member.type == "member_expression":
             key = f'"{text(part(member, "property"))}"'
@@ -325,10 +329,10 @@ class _Instrumenter:
             self.scope.keys = max(self.scope.keys, held + 1)
             self.edits.insert(index.start_byte, f"{key}=(")
             self.visit(index)
-            self.edits.insert(end(index), ")")
+            self.edits.insert(code_end(index), ")")
         self.assigned_value(whole)
         self.scope.keys_in_use = held
-        self.edits.insert(end(whole), f",{key})")
+        self.edits.insert(code_end(whole), f",{key})")
 
     def reference(self, node: Node) -> None:
         """Visits what is assigned to, deleted or called: a member must stay a member."""

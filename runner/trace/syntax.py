@@ -87,15 +87,6 @@ def unparenthesized(node: Node) -> Node:
     return node
 
 
-def end(node: Node) -> int:
-    """Where the last token ends. The grammar counts a comment after a closing brace as part of the block."""
-    for index in reversed(range(node.child_count)):
-        child = node.child(index)
-        if child is not None and child.type not in _COMMENTS and child.end_byte > child.start_byte:
-            return end(child)
-    return node.end_byte
-
-
 def may_short_circuit(node: Node) -> bool:
     """Whether `node` is part of an optional chain, which a probe around it would cut in two."""
     while node.type in MEMBERS or node.type == "call_expression":

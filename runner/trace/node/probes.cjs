@@ -5,7 +5,7 @@ const { frameOf, noteAccess, noteCall, openCall } = require('./activations.cjs')
 const { callerOf } = require('./callers.cjs');
 const log = require('./log.cjs');
 const { Map, sourceOf, withoutProbes } = require('./builtins.cjs');
-const { EXTERNAL, UNKNOWN, ofArgument, ofKey, ofValue, origins, unseen } = require('./values.cjs');
+const { EXTERNAL, UNKNOWN, numberOfFunction, ofArgument, ofKey, ofValue, origins, unseen } = require('./values.cjs');
 
 const { getOwnPropertyDescriptor, getPrototypeOf } = Reflect;
 const { hasOwn } = Object;
@@ -14,6 +14,7 @@ const NO_CALL = openCall(undefined, 0);
 
 const callees = new Map();
 const constructing = new Map(); // for a `super()` site, the `new` site that led to it
+const superCallers = new Map(); // for a `super()` site, the class that it stands in
 const signature = new Array(2 + MAX_ARGUMENTS).fill(0);
 let open = NO_CALL;
 
@@ -65,6 +66,18 @@ function lookUp(base, key) {
   }
 }
 
+// A class without a constructor leaves no frame on the stack, so its child's `super()` seems to call its parent.
+function skipsParent(entered, newTarget) {
+  const owner = superCallers.get(open.site);
+  if (owner === undefined) return false;
+  for (let heir = newTarget; typeof heir === 'function' && !isProxy(heir); heir = getPrototypeOf(heir)) {
+    if (numberOfFunction(heir) !== owner) continue;
+    const parent = numberOfFunction(getPrototypeOf(heir));
+    return parent !== 0 && parent !== entered;
+  }
+  return false;
+}
+
 const probes = {
   /** Holds a base for the moment between its evaluation and the access. */
   t: undefined,
@@ -74,7 +87,8 @@ const probes = {
   /** A function is entered. */
   e: function enter(number, receiver, newTarget, values, rest) {
     const callee = calleeOf(number, true);
-    return activate(callee, callerOf(callee, open.site, enter), receiver, newTarget, values, rest);
+    const site = newTarget !== undefined && skipsParent(number, newTarget) ? 0 : callerOf(callee, open.site, enter);
+    return activate(callee, site, receiver, newTarget, values, rest);
   },
   /** A generator or accessor is entered, which no site calls. */
   g: (number, receiver, newTarget, values, rest) =>
@@ -85,8 +99,9 @@ const probes = {
     open = openCall(frame, site);
     return outer;
   },
-  /** `super()` opens. */
-  s(frame, site) {
+  /** `super()` opens in the class `owner`. */
+  s(frame, site, owner) {
+    superCallers.set(site, owner);
     constructing.set(site, frame?.receiver ?? EXTERNAL);
     return probes.a(frame, site);
   },

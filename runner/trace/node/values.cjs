@@ -20,6 +20,15 @@ function originOfFunction(value) {
   return start > 0 && (rest === '*/}' || rest === '*/\u2005}') ? +slice(tail, start, stop) : 0;
 }
 
+const functionNumbers = new WeakMap();
+
+/** The number of a traced function or class, or 0 for any other value. */
+function numberOfFunction(value) {
+  if (typeof value !== 'function') return 0;
+  if (!functionNumbers.has(value)) functionNumbers.set(value, originOfFunction(value));
+  return functionNumbers.get(value);
+}
+
 /** Stands for a value that cannot be had without running the program's code. */
 const unseen = Object.freeze({});
 const origins = new WeakMap().set(unseen, UNKNOWN);
@@ -76,4 +85,4 @@ function ofArgument(value, callee) {
   return number;
 }
 
-module.exports = { EXTERNAL, UNKNOWN, ofArgument, ofKey, ofValue, origins, unseen };
+module.exports = { EXTERNAL, UNKNOWN, numberOfFunction, ofArgument, ofKey, ofValue, origins, unseen };

@@ -51,6 +51,24 @@ function never() {}
     assert spans["Derived"] == "class Derived extends Base { constructor() { super(); } get size() { return 1; } }"
 
 
+def test_super_through_a_class_without_a_constructor_is_no_edge_to_the_grandparent(project):
+    source = """class Root { constructor() {} }
+class Silent extends Root {}
+class Far extends Silent { constructor() { super(1); } }
+class Near extends Root { constructor() { super(2); } }
+class Last extends Near { constructor() { super(3); } }
+new Far(); new Last();
+"""
+    project.write({"app.js": source})
+    _, trace = project.trace("node", "app.js")
+    assert project.edges(trace) == {
+        ("new Far()", "Far"),
+        ("new Last()", "Last"),
+        ("super(3)", "Near"),
+        ("super(2)", "Root"),
+    }
+
+
 def test_values_are_named_by_where_they_were_made(project):
     source = """class A { constructor() { this.own = []; } }
 class B extends A { constructor() { super(); } copy(to, key, data) { to[key] = this[key]; done(() => 1); } }
