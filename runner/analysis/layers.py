@@ -1,12 +1,9 @@
 """What a run with `--values`, `--flow-sensitive` or `--typestate` needs beyond the usual."""
 
-from collections.abc import Iterable, Sequence
 from dataclasses import asdict
 
-from pyroaring import AbstractBitMap
-
 from jscfa.analysis.options import Options
-from jscfa.engines.interface import Engine, Facts, Row, RuleCost, ShouldStop, Solution
+from jscfa.engines.interface import Engine, Facts, ShouldStop, SolutionView
 from jscfa.errors import UsageError
 from jscfa.extractor.facts import Program, Relations
 from jscfa.extractor.schema import ORDERED_COLUMNS
@@ -28,23 +25,12 @@ class RefiningEngine:
         return RefinedSolution(self._engine.solve(facts, should_stop))
 
 
-class RefinedSolution:
+class RefinedSolution(SolutionView):
     """A later pass that was cut short knows less than the first, so a partial solution keeps the first's answers."""
-
-    def __init__(self, solution: Solution) -> None:
-        self._solution = solution
-        self.partial = solution.partial
-        self.profile: Sequence[RuleCost] = solution.profile
 
     def _name(self, relation: str) -> str:
         is_refined = relation in _REFINED and not self.partial
         return f"refined_{relation}" if is_refined else relation
-
-    def rows(self, relation: str) -> Iterable[Row]:
-        return self._solution.rows(self._name(relation))
-
-    def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
-        return self._solution.sets(self._name(relation))
 
 
 def layers_of(options: Options) -> Layers:

@@ -11,7 +11,7 @@ from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, lay
 from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
-from jscfa.engines.coarsening import CoarseningEngine
+from jscfa.engines.coarsening import CoarseningEngine, RerunSolution
 from jscfa.engines.interface import Engine, Solution
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
@@ -104,9 +104,9 @@ def prepare_engine(variant: Variant, options: Options, progress: Progress = _sil
     progress("Compiling the rules")
     limited = variant.name in COARSENING_POLICIES and options.correlation and options.select is None
     engine = _engine(variant, options, limited)
-    if limited:
-        engine = CoarseningEngine(engine)
-    return RefiningEngine(engine) if variant.layers else engine
+    if variant.layers:
+        engine = RefiningEngine(engine)
+    return CoarseningEngine(engine) if limited else engine
 
 
 def _engine(variant: Variant, options: Options, limited: bool) -> Engine:
@@ -169,6 +169,7 @@ def store(extraction: Extraction, solved: Solved, options: Options, output: Path
     tables = tabulate(
         program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs, unimported, solved.layers
     )
+    tables.metrics["coarse_rerun"] = isinstance(solved.solution, RerunSolution)
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}

@@ -124,6 +124,8 @@ def _warn(database: "Database") -> None:
 
 
 def _summary(database: "Database", seconds: float) -> list[str]:
+    from jscfa.results.tables import COARSE_MEANS
+
     metrics, options = dict(database.rows("FROM metrics")), database.options
     lines = [
         f"Analysed {counted(metrics['files'], 'file')} in {seconds:.1f} s with the {options.policy_name} policy.",
@@ -135,6 +137,9 @@ def _summary(database: "Database", seconds: float) -> list[str]:
     if options.typestate is not None:
         [(violations,)] = database.rows("SELECT count(*) FROM violations")
         lines.append(f"  {counted(violations, 'bad transition')}, in the table `violations`")
+    if metrics["coarse"]:
+        cause = "a finer attempt grew too much" if metrics["coarse_rerun"] else "the program is large"
+        lines.append(f"The analysis was coarse, as {cause}: {COARSE_MEANS}.")
     if any(map(os.path.isdir, options.paths)):
         lines.append(
             "Reachable means: from loading any source file of the folder, or calling what its package exports."

@@ -1,6 +1,14 @@
 """Runs the rules again, coarsely, when a fine analysis outgrows its limit. See `rules/core/effort.dl`."""
 
-from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution
+from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution, SolutionView
+
+
+def for_coarse_rerun(facts: Facts) -> Facts:
+    return {**facts, "rerun": [("coarse",)]}
+
+
+class RerunSolution(SolutionView):
+    """The solution of a second, coarse run."""
 
 
 class CoarseningEngine:
@@ -12,4 +20,4 @@ class CoarseningEngine:
         if not any(True for _ in solution.rows("overgrown")) or should_stop():
             return solution
         del solution
-        return self._engine.solve({**facts, "rerun": [("coarse",)]}, should_stop)
+        return RerunSolution(self._engine.solve(for_coarse_rerun(facts), should_stop))

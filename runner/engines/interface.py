@@ -34,6 +34,24 @@ class Solution(Protocol):
         """A relation of a number and a record, as the set of records for each number."""
 
 
+class SolutionView:
+    """Answers from another solution. A subclass may answer for a relation with another one."""
+
+    def __init__(self, solution: Solution) -> None:
+        self._solution = solution
+        self.partial = solution.partial
+        self.profile = solution.profile
+
+    def _name(self, relation: str) -> str:
+        return relation
+
+    def rows(self, relation: str) -> Iterable[Row]:
+        return self._solution.rows(self._name(relation))
+
+    def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
+        return self._solution.sets(self._name(relation))
+
+
 class Engine(Protocol):
     """Rules that are ready to run."""
 

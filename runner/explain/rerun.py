@@ -7,6 +7,7 @@ from jscfa.analysis import pipeline
 from jscfa.analysis.budget import Budget
 from jscfa.analysis.layers import RefinedSolution
 from jscfa.engines.builtin import BuiltinSolution
+from jscfa.engines.coarsening import for_coarse_rerun
 from jscfa.engines.interface import Solution
 from jscfa.errors import JscfaError
 from jscfa.explain.derivations import Derivations
@@ -41,6 +42,9 @@ def rerun(database: Database, progress: pipeline.Progress = lambda _: None) -> R
     extraction = pipeline.extract(options, progress, variant.layers)
     _check_sources(database, extraction.program)
     facts, _ = selected_facts(extraction, options)
+    stored = dict(database.rows("FROM metrics"))
+    if stored.get("coarse_rerun"):
+        facts = for_coarse_rerun(facts)
     progress("Compiling the rules")
     rules = InspectedRules(variant)
     progress("Solving again, to keep the derivations")
@@ -50,7 +54,6 @@ def rerun(database: Database, progress: pipeline.Progress = lambda _: None) -> R
     answers = RefinedSolution(BuiltinSolution(solution)) if variant.layers else BuiltinSolution(solution)
     program, source = extraction.program, SourceMap(extraction.program, facts)
     calls, values = CallTables(program, source.places, answers), ValueTables(program, source.places, answers)
-    stored = dict(database.rows("FROM metrics"))
     if not is_partial and any(
         stored.get(name) != value for name, value in (calls.metrics() | values.metrics()).items()
     ):
