@@ -12,7 +12,7 @@ from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
 from jscfa.engines.coarsening import CoarseningEngine, RerunSolution
-from jscfa.engines.interface import Engine, Solution
+from jscfa.engines.interface import Engine, Facts, Solution
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
@@ -36,7 +36,7 @@ Progress = Callable[[str], None]
 """Is told, in a few words, what the run is doing."""
 
 
-def _silent(_: str) -> None:
+def silent(_: str) -> None:
     pass
 
 
@@ -61,7 +61,7 @@ class Solved:
     layers: Layers = NO_LAYERS
 
 
-def analyze(options: Options, output: Path, progress: Progress = _silent) -> Solved:
+def analyze(options: Options, output: Path, progress: Progress = silent) -> Solved:
     """Analyse what `options` name and write the results to `output`."""
     options = options.resolved()
     check_destination(output)
@@ -100,7 +100,7 @@ def choose_rules(options: Options) -> Variant:
     return variant
 
 
-def prepare_engine(variant: Variant, options: Options, progress: Progress = _silent) -> Engine:
+def prepare_engine(variant: Variant, options: Options, progress: Progress = silent) -> Engine:
     progress("Compiling the rules")
     limited = variant.name in COARSENING_POLICIES and options.correlation and options.select is None
     engine = _engine(variant, options, limited)
@@ -119,7 +119,7 @@ def _engine(variant: Variant, options: Options, limited: bool) -> Engine:
     return BuiltinEngine(variant.name, variant.text, profile=options.profile, limited=limited)
 
 
-def extract(options: Options, progress: Progress = _silent, layers: Layers = NO_LAYERS) -> Extraction:
+def extract(options: Options, progress: Progress = silent, layers: Layers = NO_LAYERS) -> Extraction:
     """`layers` are those of the rules, where they have more than `options` ask for."""
     start = time.perf_counter()
     ordered = bool(layers or layers_of(options))
@@ -143,22 +143,27 @@ def extract(options: Options, progress: Progress = _silent, layers: Layers = NO_
     return Extraction(program, facts | added, time.perf_counter() - start)
 
 
-def solve(engine: Engine, extraction: Extraction, options: Options, progress: Progress = _silent) -> Solved:
+def selected_facts(extraction: Extraction, options: Options) -> tuple[Facts, list[Row]]:
+    """The facts with those of the policy file, and that file's diagnostics."""
+    if options.select is None:
+        return extraction.facts, []
+    with user_errors():
+        entries = read_selection(Path(options.select))
+    rows, diagnostics = select_functions(extraction.program, entries, Path(options.select))
+    return extraction.facts | {"selected": rows}, diagnostics
+
+
+def solve(engine: Engine, extraction: Extraction, options: Options, progress: Progress = silent) -> Solved:
     start = time.perf_counter()
     progress(f"Solving {len(extraction.program.files):,} files under {options.policy_name}")
     budget = Budget(options.timeout, options.max_memory)
-    facts, diagnostics = extraction.facts, list[Row]()
-    if options.select is not None:
-        with user_errors():
-            entries = read_selection(Path(options.select))
-        selected, diagnostics = select_functions(extraction.program, entries, Path(options.select))
-        facts = facts | {"selected": selected}
+    facts, diagnostics = selected_facts(extraction, options)
     solution = engine.solve(facts, budget.is_spent)
     seconds = {"solve_seconds": time.perf_counter() - start}
     return Solved(solution, budget.reason if solution.partial else None, seconds, diagnostics)
 
 
-def store(extraction: Extraction, solved: Solved, options: Options, output: Path, progress: Progress = _silent) -> None:
+def store(extraction: Extraction, solved: Solved, options: Options, output: Path, progress: Progress = silent) -> None:
     progress("Writing the results")
     # DuckDB starts threads, so it must not be imported before the extractor has forked.
     from jscfa.results.writer import write_results

@@ -24,18 +24,14 @@ def command(
     paths: parameters.Paths,
     root: parameters.Root = None,
     sensitivity: parameters.Sensitivity = "default",
-    select: Annotated[
-        str | None, typer.Option("--select", metavar="FILE", help="A TOML file that gives functions their own policy.")
-    ] = None,
+    select: parameters.Select = None,
     policy: Annotated[
         str | None, typer.Option("--policy", metavar="FILE", help="Your own policy component, in place of -s.")
     ] = None,
     rules: Annotated[
         str | None, typer.Option("--rules", metavar="FILE", help="An edited program from `jscfa rules generate`.")
     ] = None,
-    with_rules: Annotated[
-        list[str] | None, typer.Option("--with", metavar="FILE", help="More rules; outputs become tables. Repeatable.")
-    ] = None,
+    with_rules: parameters.WithRules = None,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The results file.")] = Path(
         "results.duckdb"
     ),
@@ -67,6 +63,7 @@ def command(
     from jscfa.analysis.options import Options
     from jscfa.atomic import check_writable
     from jscfa.engines.interface import RuleCost
+    from jscfa.results.destination import check_not_source
 
     options = Options(
         paths=tuple(paths),
@@ -81,21 +78,18 @@ def command(
         values=values,
         flow_sensitive=flow_sensitive,
         typestate=typestate,
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
         engine=engine,
         compile=compile,
         timeout=timeout,
         max_memory=parameters.mebibytes(max_memory),
         profile=profile,
-        cache=not no_cache,
+        **parameters.reading(no_deps, include, exclude, models, no_cache),
     )
     if callgraph_json is not None:
         check_writable(callgraph_json)
         if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *paths)]:
             raise UsageError(f"{callgraph_json}: --callgraph-json would overwrite an input or the results")
+        check_not_source(callgraph_json)
     with progress_line() as progress:
         solved = pipeline.analyze(options, output, progress)
     with answering_from(output) as database:

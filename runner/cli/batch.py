@@ -42,9 +42,7 @@ def command(
     ] = 600,
     max_memory: Annotated[str, typer.Option("--max-memory", metavar="SIZE", help="Its memory in each run.")] = "4G",
     prune: Annotated[bool, typer.Option("--prune", help="Delete the stored runs that are not asked for.")] = False,
-    with_rules: Annotated[
-        list[str] | None, typer.Option("--with", metavar="FILE", help="More rules; outputs become tables. Repeatable.")
-    ] = None,
+    with_rules: parameters.WithRules = None,
     all_functions: parameters.AllFunctions = False,
     no_correlation: parameters.NoCorrelation = False,
     no_deps: parameters.NoDeps = False,
@@ -73,14 +71,10 @@ def command(
         with_rules=tuple(with_rules or ()),
         all_functions=all_functions,
         correlation=not no_correlation,
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
         engine=engine,
         timeout=timeout,
         max_memory=parameters.mebibytes(max_memory),
-        cache=not no_cache,
+        **parameters.reading(no_deps, include, exclude, models, no_cache),
     )
     jobs = plan(repositories, sensitivities or ["default"], options)
 

@@ -52,15 +52,11 @@ def command(
         root=root,
         all_functions=all_functions,
         correlation=not no_correlation,
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
         engine=engine,
         compile=compile,
         timeout=timeout,
         max_memory=parameters.mebibytes(max_memory),
-        cache=not no_cache,
+        **parameters.reading(no_deps, include, exclude, models, no_cache),
     )
     if plot is not None:
         check_plot(plot)

@@ -18,9 +18,7 @@ _COLUMNS = ("function", "file", "line", "col", "score", "size", "reach", "pointe
 def command(
     paths: parameters.Paths,
     sensitivity: parameters.Sensitivity = "default",
-    select: Annotated[
-        str | None, typer.Option("--select", metavar="FILE", help="A TOML file that gives functions their own policy.")
-    ] = None,
+    select: parameters.Select = None,
     interval: Annotated[
         int, typer.Option("--interval", metavar="N", help="Sample the total after every N constraints.")
     ] = 1000,
@@ -57,13 +55,9 @@ def command(
         select=select,
         all_functions=all_functions,
         correlation=not no_correlation,
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
         timeout=timeout,
         max_memory=parameters.mebibytes(max_memory),
-        cache=not no_cache,
+        **parameters.reading(no_deps, include, exclude, models, no_cache),
     )
     if plot is not None:
         check_plot(plot)

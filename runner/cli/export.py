@@ -36,6 +36,7 @@ def command(
 ) -> None:
     """Write the call graph as Jelly's JSON or DOT, or the tables as CSV or Parquet."""
     from jscfa.results import export
+    from jscfa.results.destination import check_not_source
 
     suffix_format = _FORMATS_BY_SUFFIX.get(output.suffix.lower())
     export_format = export_format or suffix_format
@@ -45,6 +46,7 @@ def command(
         raise UsageError("--table goes with CSV and Parquet")
     if os.path.realpath(output) == os.path.realpath(results):
         raise UsageError(f"{output}: the export would overwrite the results")
+    check_not_source(output)
     with answering_from(results) as database:
         if export_format == "jelly":
             export.export_jelly(database, output)

@@ -36,11 +36,7 @@ def command(
         values=values,
         flow_sensitive=flow_sensitive,
         typestate=typestate,
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
-        cache=not no_cache,
+        **parameters.reading(no_deps, include, exclude, models, no_cache),
     )
     with progress_line() as progress:
         extraction = pipeline.extract(options, progress)

@@ -2,7 +2,7 @@
 
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypedDict
 
 import typer
 
@@ -39,6 +39,12 @@ NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor writ
 Sensitivity = Annotated[
     str, typer.Option("-s", "--sensitivity", metavar="POLICY", help="The context policy, such as 0-cfa or 2-obj+1h.")
 ]
+Select = Annotated[
+    str | None, typer.Option("--select", metavar="FILE", help="A TOML file that gives functions their own policy.")
+]
+WithRules = Annotated[
+    list[str] | None, typer.Option("--with", metavar="FILE", help="More rules; outputs become tables. Repeatable.")
+]
 AllFunctions = Annotated[bool, typer.Option("--all-functions", help="Also analyse functions that nothing calls.")]
 NoCorrelation = Annotated[
     bool, typer.Option("--no-correlation", help="Do not keep apart the keys of copies such as a[k] = b[k].")
@@ -63,6 +69,25 @@ Timeout = Annotated[
 MaxMemory = Annotated[
     str | None, typer.Option("--max-memory", metavar="SIZE", help="Stop solving at this size, such as 800M or 4G.")
 ]
+
+
+class Reading(TypedDict):
+    deps: bool
+    include: tuple[str, ...]
+    exclude: tuple[str, ...]
+    models: tuple[str, ...]
+    cache: bool
+
+
+def reading(no_deps: NoDeps, include: Include, exclude: Exclude, models: Models, no_cache: NoCache) -> Reading:
+    """The fields of `Options` that say what is read."""
+    return Reading(
+        deps=not no_deps,
+        include=tuple(include or ()),
+        exclude=tuple(exclude or ()),
+        models=tuple(models or ()),
+        cache=not no_cache,
+    )
 
 
 def mebibytes(size: str | None) -> float | None:

@@ -2,7 +2,7 @@
 
 import shlex
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated
+from typing import Annotated
 
 import typer
 
@@ -10,11 +10,6 @@ from jscfa.cli import parameters
 from jscfa.cli.output import PARTIAL_STATUS, print_rows
 from jscfa.cli.terminal import counted, progress_line, tell
 from jscfa.errors import JscfaError, UsageError
-
-if TYPE_CHECKING:
-    from jscfa.tuning.trials import Trial
-
-_MEASURES = ("reachable_functions", "mean_targets", "sites_over_five_targets", "points_to_size", "call_edges")
 
 
 def command(
@@ -46,6 +41,7 @@ def command(
     """Give the functions that cause imprecision a policy of their own, and print the metrics before and after."""
     from jscfa.analysis.options import Options
     from jscfa.atomic import replacing
+    from jscfa.comparison.tables import MEASURES
     from jscfa.rules.selection import selection_text
     from jscfa.trace.model import load
     from jscfa.tuning.search import tune
@@ -56,13 +52,9 @@ def command(
         sensitivity=sensitivity,
         all_functions=all_functions,
         correlation=not no_correlation,
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
         timeout=timeout,
         max_memory=parameters.mebibytes(max_memory),
-        cache=not no_cache,
+        **parameters.reading(no_deps, include, exclude, models, no_cache),
     )
     if rounds < 1:
         raise UsageError("--rounds must be 1 or more")
@@ -78,8 +70,11 @@ def command(
                 draft.write_text(selection_text(tuning.entries, heading), encoding="utf-8")
     for warning in tuning.warnings:
         tell(f"warning: {warning}")
-    rows = [_row(sensitivity, tuning.before), _row(str(output), tuning.after)]
-    print_rows(("policy", *_MEASURES, "seconds", "status"), rows, row_format)
+    rows = [
+        (policy, *map(trial.metrics.get, MEASURES), round(trial.seconds, 3), trial.status)
+        for policy, trial in ((sensitivity, tuning.before), (str(output), tuning.after))
+    ]
+    print_rows(("policy", *MEASURES, "seconds", "status"), rows, row_format)
     if tuning.entries:
         tell(f"Chose a policy for {counted(len(tuning.entries), 'function')}. Analyse with {flags}")
     else:
@@ -100,7 +95,3 @@ def _check_destination(path: Path) -> None:
             read_selection(path)
         except RulesError:
             raise JscfaError(f"{path}: will not replace a file that is not a policy file") from None
-
-
-def _row(policy: str, trial: "Trial") -> tuple[object, ...]:
-    return policy, *map(trial.metrics.get, _MEASURES), round(trial.seconds, 3), trial.status

@@ -1,6 +1,5 @@
 """`jscfa types`."""
 
-import os
 import tempfile
 from contextlib import ExitStack, suppress
 from dataclasses import replace
@@ -29,6 +28,7 @@ def command(
     """Print the inferred signature of each function outside node_modules, also of those that nothing calls."""
     from jscfa.analysis import pipeline
     from jscfa.analysis.options import Options
+    from jscfa.results.destination import is_database
 
     options = Options(
         paths=tuple(paths),
@@ -42,7 +42,7 @@ def command(
     )
     with ExitStack() as stack:
         results: Path | None = None
-        if _is_database(paths[0]):
+        if is_database(Path(paths[0])):
             if options != Options(paths=(paths[0],)):
                 raise UsageError("a results file brings its own paths and options")
             from jscfa.results.reader import Database
@@ -68,10 +68,3 @@ def command(
         with suppress(BrokenPipeError):
             for _, file, line, signature in rows:
                 print(printable(f"{file}:{line}  {signature}"))
-
-
-def _is_database(path: str) -> bool:
-    if not os.path.isfile(path):
-        return False
-    with open(path, "rb") as file:
-        return file.read(12)[8:] == b"DUCK"

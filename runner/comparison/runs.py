@@ -34,7 +34,7 @@ def run_all(
     sensitivities: Sequence[str],
     policies: Sequence[str],
     rules: Sequence[str],
-    progress: pipeline.Progress = lambda _: None,
+    progress: pipeline.Progress = pipeline.silent,
 ) -> tuple[Program, list[Run]]:
     """One run for each name, each file with a policy component, and each file of whole rules."""
     candidates = [

@@ -7,8 +7,8 @@ from jscfa.engines.interface import Row
 from jscfa.extractor.facts import Program
 from jscfa.results.places import Places
 
-_MEASURES = ("reachable_functions", "mean_targets", "sites_over_five_targets", "points_to_size", "call_edges")
-METRIC_COLUMNS = ("policy", *_MEASURES, "added_edges", "removed_edges", "seconds", "memory_mib", "status")
+MEASURES = ("reachable_functions", "mean_targets", "sites_over_five_targets", "points_to_size", "call_edges")
+METRIC_COLUMNS = ("policy", *MEASURES, "added_edges", "removed_edges", "seconds", "memory_mib", "status")
 EDGE_COLUMNS = ("caller", "callee", "file", "line", "col", "callee_file", "callee_line", "found_by", "not_found_by")
 
 
@@ -21,9 +21,9 @@ def metric_rows(runs: Sequence[Run]) -> list[Row]:
     baseline = next((run.outcome.edges for run in finished(runs)), frozenset())
     rows: list[Row] = []
     for policy, (status, seconds, metrics, edges), mebibytes in runs:
-        measured: Row = (None,) * (len(_MEASURES) + 2)
+        measured: Row = (None,) * (len(MEASURES) + 2)
         if metrics is not None:
-            measured = *(metrics[name] for name in _MEASURES), len(edges - baseline), len(baseline - edges)
+            measured = *(metrics[name] for name in MEASURES), len(edges - baseline), len(baseline - edges)
         rows.append((policy, *measured, seconds and round(seconds, 3), round(mebibytes), status))
     return rows
 

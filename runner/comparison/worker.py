@@ -15,6 +15,7 @@ from typing import NamedTuple
 from jscfa.analysis import pipeline
 from jscfa.analysis.budget import Budget
 from jscfa.analysis.options import Options
+from jscfa.engines.coarsening import RerunSolution
 from jscfa.errors import JscfaError
 from jscfa.results.call_tables import CallTables
 from jscfa.results.places import Places
@@ -22,7 +23,7 @@ from jscfa.results.value_tables import ValueTables
 
 
 class Outcome(NamedTuple):
-    """`status` is `ok`, or else says what stopped the run, which then has neither metrics nor edges."""
+    """`status` starts with `ok`, or else says what stopped the run, which then has neither metrics nor edges."""
 
     status: str
     seconds: float | None = None
@@ -51,7 +52,10 @@ def _solve(extraction: pipeline.Extraction, options: Options) -> Outcome:
     seconds = time.perf_counter() - start
     program, places = extraction.program, Places(extraction.program)
     metrics = CallTables(program, places, solution).metrics() | ValueTables(program, places, solution).metrics()
-    return Outcome("ok", seconds, metrics, frozenset((site, callee) for site, callee, _ in solution.rows("call_edge")))
+    status = "ok, after a coarse rerun" if isinstance(solution, RerunSolution) else "ok"
+    return Outcome(
+        status, seconds, metrics, frozenset((site, callee) for site, callee, _ in solution.rows("call_edge"))
+    )
 
 
 def _main(folder: Path) -> None:

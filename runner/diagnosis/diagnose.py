@@ -12,7 +12,7 @@ from jscfa.diagnosis.ranking import Cause, rank, within_half
 from jscfa.diagnosis.reach import inspection_rules
 from jscfa.diagnosis.snapshot import Snapshot
 from jscfa.errors import UsageError
-from jscfa.explain.inspection import InspectedRules, selected_facts
+from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.source_map import SourceMap
 
 
@@ -33,7 +33,7 @@ def diagnose(
     options: Options,
     interval: int = INTERVAL,
     threshold: float = THRESHOLD,
-    progress: pipeline.Progress = lambda _: None,
+    progress: pipeline.Progress = pipeline.silent,
 ) -> Diagnosis:
     if interval < 1:
         raise UsageError("--interval must be 1 or more")
@@ -44,7 +44,7 @@ def diagnose(
     progress("Compiling the rules")
     rules = InspectedRules(variant, inspection_rules())
     extraction = pipeline.extract(options, progress, variant.layers)
-    facts, diagnostics = selected_facts(extraction, options)
+    facts, diagnostics = pipeline.selected_facts(extraction, options)
     growth, budget = Growth(interval, threshold), Budget(options.timeout, options.max_memory)
 
     def watch(state: State) -> bool:

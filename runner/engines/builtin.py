@@ -1,6 +1,7 @@
 """Runs the rules on jscfa's own Datalog compiler."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 
 from pyroaring import AbstractBitMap
 
@@ -9,14 +10,20 @@ from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
 from jscfa.errors import JscfaError
 
 
+@contextmanager
+def datalog_errors() -> Iterator[None]:
+    try:
+        yield
+    except datalog.DatalogError as error:
+        raise JscfaError(str(error)) from error
+
+
 class BuiltinEngine:
     def __init__(self, name: str, rules: str, *, profile: bool = False, limited: bool = False) -> None:
         """With `limited`, solving stops as soon as it is certain that the rules will report `overgrown`."""
         self._limited = limited
-        try:
+        with datalog_errors():
             self._program = datalog.compile_program(datalog.Source(name, rules), profile=profile)
-        except datalog.DatalogError as error:
-            raise JscfaError(str(error)) from error
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "BuiltinSolution":
         def observe(state: datalog.State) -> bool:
@@ -24,10 +31,8 @@ class BuiltinEngine:
                 return True
             return should_stop()
 
-        try:
+        with datalog_errors():
             return BuiltinSolution(self._program.solve(facts, observe))
-        except datalog.DatalogError as error:
-            raise JscfaError(str(error)) from error
 
 
 class BuiltinSolution:

@@ -11,7 +11,7 @@ from jscfa.engines.coarsening import for_coarse_rerun
 from jscfa.engines.interface import Solution
 from jscfa.errors import JscfaError
 from jscfa.explain.derivations import Derivations
-from jscfa.explain.inspection import InspectedRules, selected_facts
+from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.instructions import Instructions
 from jscfa.explain.source_map import SourceMap
 from jscfa.extractor.facts import Program
@@ -32,7 +32,7 @@ class Rerun:
     values: ValueTables
 
 
-def rerun(database: Database, progress: pipeline.Progress = lambda _: None) -> Rerun:
+def rerun(database: Database, progress: pipeline.Progress = pipeline.silent) -> Rerun:
     options = replace(database.options, engine="builtin", compile=False, profile=False)
     try:
         options = options.resolved()
@@ -41,7 +41,7 @@ def rerun(database: Database, progress: pipeline.Progress = lambda _: None) -> R
     variant = pipeline.choose_rules(options)
     extraction = pipeline.extract(options, progress, variant.layers)
     _check_sources(database, extraction.program)
-    facts, _ = selected_facts(extraction, options)
+    facts, _ = pipeline.selected_facts(extraction, options)
     stored = dict(database.rows("FROM metrics"))
     if stored.get("coarse_rerun"):
         facts = for_coarse_rerun(facts)

@@ -5,6 +5,7 @@ from pathlib import Path
 
 from jscfa.atomic import check_writable
 from jscfa.errors import JscfaError, UsageError
+from jscfa.extractor.file_types import LANGUAGES
 
 
 def is_database(path: Path) -> bool:
@@ -14,9 +15,15 @@ def is_database(path: Path) -> bool:
         return file.read(12)[8:] == b"DUCK"
 
 
+def check_not_source(output: Path) -> None:
+    if output.suffix.lower() in LANGUAGES and output.is_file():
+        raise UsageError(f"{output}: would overwrite a source file")
+
+
 def check_apart(output: Path, results: Path) -> None:
-    """Refuse a file to write that cannot be written, or that is the results or a part of them."""
+    """Refuse a file to write that cannot be written, or that is source, the results or a part of them."""
     check_writable(output)
+    check_not_source(output)
     target, source = Path(os.path.realpath(output)), Path(os.path.realpath(results))
     if (
         target in (source, source / "batch.json")

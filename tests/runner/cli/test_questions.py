@@ -187,3 +187,16 @@ def test_a_closed_pipe_is_quiet(results):
         assert process.stdout.readline() == b"range\n"
         process.stdout.close()
         assert (process.stderr.read(), process.wait()) == (b"", 0)
+
+
+@pytest.mark.parametrize(
+    "words",
+    ["unused --sarif", "path --to run --sarif", "report -o", "export --format dot -o", "analyze --callgraph-json"],
+)
+def test_no_output_replaces_a_source_file(run_jscfa, results, tmp_path, words):
+    source = tmp_path / "app.js"
+    source.write_text("kept();")
+    command, *flags = words.split()
+    outcome = run_jscfa(command, tmp_path if command == "analyze" else results, *flags, source)
+    assert (outcome.status, outcome.err) == (2, f"error: {source}: would overwrite a source file\n")
+    assert source.read_text() == "kept();"
