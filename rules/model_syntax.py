@@ -15,6 +15,12 @@ class NotationError(Exception):
     """A flow is not written in the notation of models."""
 
 
+def alternatives(node: ast.expr) -> list[ast.expr]:
+    if isinstance(node, ast.BinOp) and isinstance(node.op, ast.BitOr):
+        return [*alternatives(node.left), *alternatives(node.right)]
+    return [node]
+
+
 class ModelWriter:
     """Writes the instructions of one model to `rows`, numbering them from `ids`."""
 
@@ -115,9 +121,10 @@ class ModelWriter:
                 return self.produce("string_literal", text)
             case ast.Constant(None):
                 return self.new_id()
-            case ast.BinOp(left, ast.BitOr(), right):
-                union = self.produce("assign", self.expression(left))
-                self.emit("assign", union, self.expression(right))
+            case ast.BinOp(op=ast.BitOr()):
+                union = self.new_id()
+                for part in alternatives(node):
+                    self.emit("assign", union, self.expression(part))
                 return union
             case ast.List(elements):
                 array = self.produce("new_object", "Array")
