@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from jscfa.analysis.budget import Budget
+from jscfa.analysis.compiled_models import compiled_models
 from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, layers_of
 from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
@@ -25,7 +26,6 @@ from jscfa.results.tables import tabulate
 from jscfa.rules.declarations import Output
 from jscfa.rules.errors import PolicyError, RulesError
 from jscfa.rules.layering import NO_LAYERS, Layers
-from jscfa.rules.models import model_facts
 from jscfa.rules.selection import policies_of, read_selection
 from jscfa.rules.variant import Variant, assemble, edited
 
@@ -138,7 +138,7 @@ def extract(options: Options, progress: Progress = silent, layers: Layers = NO_L
             options=LoweringOptions(ordered=ordered),
         )
         added = layer_facts(program, options.typestate) if ordered else {}
-        models = model_facts(program.id_count, [Path(path) for path in options.models])
+        models = compiled_models(program.id_count, [Path(path) for path in options.models])
     facts = program.relations | {name: program.relations.get(name, []) + rows for name, rows in models.items()}
     return Extraction(program, facts | added, time.perf_counter() - start)
 

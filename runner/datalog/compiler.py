@@ -10,6 +10,7 @@ from typing import Any
 from jscfa.datalog.components import Expansion
 from jscfa.datalog.flat import Literal, Rule
 from jscfa.datalog.flatten import flatten
+from jscfa.datalog.fusion import Code, fuse
 from jscfa.datalog.indexes import Index, Indexes, indent, tupled
 from jscfa.datalog.layout import Copy, Layout
 from jscfa.datalog.parser import parse
@@ -19,6 +20,8 @@ from jscfa.datalog.variants import variant
 # Python's own limits, less what the code around a rule needs.
 _MAX_LOOPS = 18
 _MAX_INDENT = 95
+# Fusion can put a test of its own before each statement.
+_MAX_FUSED_LINES = 45
 
 
 class Compiler:
@@ -44,7 +47,7 @@ class Compiler:
             rules_of[rule.head.name].append(rule)
         for number, members in enumerate(self.layout.strata):
             lines += self._stratum(number, members, [rule for name in members for rule in rules_of[name]])
-        lines += [self._indexes.declare(index) for index in self._indexes.names]
+        lines += [self._indexes.declare(index) for index in sorted(self._indexes.names, key=lambda i: not i.values)]
         lines.append(f"STRATA = [{', '.join(f'stratum{number}' for number in range(len(self.layout.strata)))}]")
         return "\n".join(lines) + "\n"
 
@@ -71,6 +74,7 @@ class Compiler:
         older = len(self._indexes.names)
         first: list[str] = []
         fired: dict[str, list[str]] = {name: [] for name in members}
+        joins: dict[str, list[tuple[Rule, Code]]] = defaultdict(list)
         for rule in rules:
             recursive = [atom for atom in rule.body if atom.kind == "atom" and atom.name in fired]
             copy = self.layout.copies.get(rule)
@@ -79,10 +83,13 @@ class Compiler:
             elif copy:
                 first += self._connect(copy, self.layout.symbol("R", copy.edge.name))
             if not recursive:
-                first += self._rule(rule, None)
+                joins[""].append((rule, self._join(rule, None)))
             for atom in recursive:
                 if not copy or atom is not copy.carrier:
-                    fired[atom.name] += self._rule(rule, atom)
+                    joins[atom.name].append((rule, self._join(rule, atom)))
+        first += self._together(joins[""])
+        for name in members:
+            fired[name] += self._together(joins[name])
         needed: dict[str, list[Index]] = defaultdict(list)
         for index in list(self._indexes.names)[older:]:
             needed[index.relation].append(index)
@@ -103,16 +110,25 @@ class Compiler:
 
     def _connect(self, copy: Copy, rows: str) -> list[str]:
         store = self.layout.symbol("S", copy.carrier.name)
-        return [f"{store}.connect({rows}, {copy.source}, {copy.target}, {len(copy.edge.operands)})"]
+        row, source, target = map(tupled, (copy.edge.operands, copy.carrier.operands[:-1], copy.target))
+        return [f"for {row} in {rows}: {store}.successors[{source}].append({target})"]
 
-    def _rule(self, rule: Rule, delta: Literal | None) -> list[str]:
-        lines = variant(self.layout, self._indexes, rule, delta)
+    def _join(self, rule: Rule, delta: Literal | None) -> Code:
+        code = variant(self.layout, self._indexes, rule, delta)
+        lines = code.alone()
         depths = [((len(line) - len(line.lstrip())) // 4, line.lstrip().startswith("for ")) for line in lines]
         if max(depths)[0] > _MAX_INDENT or len({depth for depth, is_loop in depths if is_loop}) > _MAX_LOOPS:
             raise DatalogError(rule.where, "the rule is too long; split it")
-        if self.layout.profile:
-            lines = ["run.begin()", *lines, f"run.end({rule.where!r}, {rule.head.name!r})"]
-        return [f"# {rule.where!r}", *lines]
+        return code._replace(plain=code.plain and len(code.lines) <= _MAX_FUSED_LINES)
+
+    def _together(self, joins: list[tuple[Rule, Code]]) -> list[str]:
+        if "fusion" in self.layout.optimisations and not self.layout.profile:
+            return fuse([(f"# {rule.where!r}", code) for rule, code in joins])
+        lines = []
+        for rule, code in joins:
+            timed = ["run.begin()", *code.alone(), f"run.end({rule.where!r}, {rule.head.name!r})"]
+            lines += [f"# {rule.where!r}", *(timed if self.layout.profile else code.alone())]
+        return lines
 
     def _step(self, name: str, indexes: list[Index], fired: list[str]) -> list[str]:
         rows, pending, store = (self.layout.symbol(prefix, name) for prefix in "RPS")

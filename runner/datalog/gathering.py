@@ -1,14 +1,26 @@
 """Unites the sets that a relation stores under a set of keys, as a field load does for a set of objects."""
 
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from itertools import repeat
+from operator import itemgetter
 from typing import Any
 
 from pyroaring import AbstractBitMap, FrozenBitMap
 
 # Below this many keys, looking each one up is cheaper than any preparation.
 _FEW_KEYS = 16
+
+
+def group(rows: Collection[Any], column: int, arity: int) -> dict[Any, list[int]]:
+    """Maps the other columns of `rows` to the values in `column`."""
+    if arity == 1:
+        return {(): list(rows)} if rows else {}
+    groups = defaultdict(list)
+    others = itemgetter(*(other for other in range(arity) if other != column))
+    for row in rows:
+        groups[others(row)].append(row[column])
+    return groups
 
 
 class Gatherer(dict[Any, FrozenBitMap]):

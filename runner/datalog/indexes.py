@@ -35,11 +35,15 @@ class Indexes:
     def __init__(self, layout: Layout, prefix: str = "I") -> None:
         self._layout, self._prefix = layout, prefix
         self.names: dict[Index, str] = {}
+        # An index without values is only asked for its keys, so any other that has the same ones can stand in.
+        self._stand_ins: dict[Index, Index] = {}
 
     def name(self, index: Index) -> str:
         return self.names.setdefault(index, self._layout.symbol(f"{self._prefix}{len(self.names)}_", index.relation))
 
     def declare(self, index: Index) -> str:
+        if index in self._stand_ins:
+            return f"{self.names[index]} = {self.names[self._stand_ins[index]]}"
         container = "BitMap" if index.is_bitmap else "dict" if self._repeats(index) else "list"
         return f"{self.names[index]} = defaultdict({container})"
 
@@ -58,10 +62,16 @@ class Indexes:
         columns = [f"c{column}" for column in range(self._layout.arity(relation))]
         last = len(columns) - 1
         by_row, by_key, by_set = [], [], []
+        with_values = {(index.keys, index.constants): index for index in indexes if index.values}
         for index in indexes:
+            if not index.values and (other := with_values.get((index.keys, index.constants))):
+                self._stand_ins[index] = other
+                continue
             entry = f"{self.names[index]}[{tupled([columns[column] for column in index.keys])}]"
             value = tupled([columns[column] for column in index.values])
-            if index.is_bitmap:
+            if not index.values:
+                line = f"{entry} = None"
+            elif index.is_bitmap:
                 line = f"{entry}.add({value})"
             else:
                 line = f"{entry}[{value}] = None" if self._repeats(index) else f"{entry}.append({value})"

@@ -32,6 +32,8 @@ class Join(Writer):
             if move == Move.ENUMERATE or (move == Move.FINISH and self.sets.keys() & literal.operands):
                 self._enumerate_for(literal)
                 continue
+            if move == Move.SCAN and self._scan_keys(literal):
+                continue
             if literal.kind == "atom":
                 self._atom(move, literal)
             elif literal.kind == "not":
@@ -44,7 +46,7 @@ class Join(Writer):
                 self._call(literal)
             else:
                 self._aggregate(literal)
-            if move not in (Move.BRANCH, Move.RECORDS) or self._satisfied(literal):
+            if move not in (Move.BRANCH, Move.TAIL, Move.RECORDS) or self._satisfied(literal):
                 self.todo.remove(literal)
         for position, key, start in self._searches:
             if partner := self.partner(key, start):
@@ -58,6 +60,20 @@ class Join(Writer):
             single = len(keys) == 1 and self.last_use(keys[0], atom) and "gather" in self.layout.optimisations
             return Move.GATHER if single else Move.ENUMERATE if keys else move
         return move
+
+    def _scan_keys(self, atom: Literal) -> bool:
+        """Where a set is about to be tested against one column of `atom`, loops over that column's values first."""
+        known, _, free = self.columns(atom)
+        if known or len(free) < 2 or atom.name in self.layout.bitmaps or "semijoins" not in self.layout.optimisations:
+            return False
+        for other in self.todo:
+            if other.kind == "atom" and other.name in self.layout.bitmaps and len(other.operands) == 2:
+                key, value = other.operands
+                if value in self.sets and atom.operands.count(key) == 1:
+                    column = atom.operands.index(key)
+                    self.iterate([key], self.index(atom, [column], [])[0])
+                    return True
+        return False
 
     def _satisfied(self, pack: Literal) -> bool:
         return pack.operands[0] in self.sets and all(self.ignored(field, pack) for field in pack.operands[1:])
@@ -156,10 +172,8 @@ class Join(Writer):
         del self.sets[variable]
         entry = f"{source}[{tupled(atom.operands[:-1])}]"
         question = tupled([keys, f"len({keys})", *(o for o in atom.operands[:-1] if o != variable)])
-        self.line(f"if len({keys}) == 1:")
-        self.line(f"    {variable} = {keys}.min(); {values} = {entry}")
-        self.line(f"elif ({values} := {memo}.get({question})) is None:")
-        self.line(f"    {values} = {memo}.answer({question}, {present})")
+        self.line(f"if len({keys}) == 1: {variable} = {keys}.min(); {values} = {entry}")
+        self.line(f"else: {values} = {memo}.get({question}) or {memo}.answer({question}, {present})")
         self.meet(atom.operands[-1], values, not self.last_use(atom.operands[-1], atom))
 
     def _search(self, atom: Literal) -> None:
@@ -167,10 +181,12 @@ class Join(Writer):
         value, asked, holders = atom.operands[-1], self.fresh("asked"), self.fresh("holders")
         store = self.layout.symbol("S", atom.name)
         note = f"{asked}.update({self.sets[value]})" if value in self.sets else f"{asked}.add({value})"
+        self.plain = False
         rehearsal = [*self.lines, *indent([note], self.depth)]
         self.setup += [f"{asked} = BitMap()", f"if {store}.inverse is None:", *indent(rehearsal)]
         self._searches.append((len(self.setup), tupled(atom.operands[:-1]), len(self.probes)))
         self.setup.append(f"{holders} = {store}.holders({asked})")
+        self.mutable.add(f"{store}.held")
         self.meet(value, f"{store}.held", True)
         self.enumerate(value)
         self.iterate(atom.operands[:-1], f"{holders}.get({value}, ())")
@@ -190,7 +206,7 @@ class Join(Writer):
                 self.assign(fields, f"{table}[{record}]")
         elif move == Move.FIND:
             self.assign([record], self.probe(branch, tupled(fields)))
-        elif move == Move.RECORDS:
+        elif move in (Move.TAIL, Move.RECORDS):
             positions = [position for position, field in enumerate(fields) if self.known(field)]
             index = self.fresh("records")
             self.branched.add(pack)
@@ -228,7 +244,7 @@ class Join(Writer):
         counted = _counted(aggregate) if aggregate.name == "sum" else []
         inner = Join(self.layout, self.indexes, aggregate.body, [target, *counted], self.numbers)
         inner.bound = set(self.bound)
-        inner.searches = False
+        inner.searches = self.plain = False
         inner.run()
         if aggregate.name != "sum":
             start, result = "None", total

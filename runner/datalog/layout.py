@@ -10,12 +10,11 @@ from jscfa.datalog.source import DatalogError
 
 
 class Copy(NamedTuple):
-    """A rule `r(to, x) :- edge(.., from, .., to, ..), r(from, x)`. `source` and `target` are columns of `edge`."""
+    """A rule `r(to, x) :- edge(.., from, .., to, ..), r(from, x)`. Each key may be several columns of `edge`."""
 
     carrier: Literal
     edge: Literal
-    source: int
-    target: int
+    target: list[str]
 
 
 class Layout:
@@ -79,20 +78,21 @@ class Layout:
         return self.schema.roots[self.schema.relations[relation].columns[column].type]
 
     def _copies_other_type(self, rule: Rule) -> bool:
-        return bool(self._as_copy(rule)) and self._root(rule.head.name, 0) != self._root(rule.head.name, -1)
+        name = rule.head.name
+        return self.arity(name) == 2 and bool(self._as_copy(rule)) and self._root(name, 0) != self._root(name, -1)
 
     def _as_copy(self, rule: Rule) -> Copy | None:
         head = rule.head
-        if len(head.operands) != 2 or len(rule.body) != 2:
+        if len(head.operands) < 2 or len(rule.body) != 2:
             return None
-        target, value = head.operands
+        *target, value = head.operands
         for carrier, edge in (rule.body, rule.body[::-1]):
             if (carrier.kind, edge.kind, carrier.name) != ("atom", "atom", head.name) or edge.name in self.bitmaps:
                 continue
-            source = carrier.operands[0]
+            *source, carried = carrier.operands
             plain = len(set(variables([*edge.operands, value]))) == len(edge.operands) + 1
-            if plain and carrier.operands[1] == value and source in edge.operands and target in edge.operands:
-                return Copy(carrier, edge, edge.operands.index(source), edge.operands.index(target))
+            if plain and carried == value and {*source, *target} <= set(edge.operands):
+                return Copy(carrier, edge, target)
         return None
 
 

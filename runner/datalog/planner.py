@@ -17,6 +17,7 @@ class Move(IntEnum):
     NARROW = auto()  # a set loses the values that fail the literal
     BRANCH = auto()  # a set keeps the values of one branch
     COMPUTE = auto()  # a value that the body needs
+    TAIL = auto()  # the records that extend a known one of their own type, as a list does its tail
     LOOP = auto()  # the rows that match a known variable
     INVERT = auto()  # the keys of a light relation that hold a known value
     AGGREGATE = auto()
@@ -157,4 +158,14 @@ class Planner:
             return Move.ENUMERATE if pack in self.branched or pack.name == RECORD else Move.BRANCH
         if all(self.known(field) or field in self.sets for field in fields):
             return Move.ENUMERATE if users else Move.FINISH
-        return Move.RECORDS if stored and any(field in self.bound for field in fields) else None
+        if not stored or not any(field in self.bound for field in fields):
+            return None
+        types = self.layout.schema.branches[pack.type][pack.name]
+        extends = any(field in self.bound and type == pack.type for field, type in zip(fields, types, strict=True))
+        return Move.TAIL if extends and not any(map(self._has_bound_record, users)) else Move.RECORDS
+
+    def _has_bound_record(self, literal: Literal) -> bool:
+        if literal.kind != "atom":
+            return False
+        columns = zip(self.layout.schema.relations[literal.name].columns, literal.operands, strict=True)
+        return any(column.kind in ("record", "adt") and operand in self.bound for column, operand in columns)

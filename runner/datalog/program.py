@@ -2,16 +2,14 @@
 
 import hashlib
 import marshal
-import os
 import sys
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from contextlib import suppress
 from functools import cache
 from pathlib import Path
 from types import CodeType
 from typing import Any
 
-from jscfa.cache import cache_dir
+from jscfa.cache import cache_dir, read_entry, write_entry
 from jscfa.datalog.run import Row, Run
 from jscfa.datalog.schema import Column, Relation, Schema
 from jscfa.datalog.solution import Solution, State
@@ -22,14 +20,17 @@ OPTIMISATIONS = frozenset(
         "bitmaps",
         "copies",
         "dispatch",
+        "fusion",
         "gather",
         "grouping",
         "held",
+        "hoisting",
         "intersections",
         "inverse",
         "ordering",
         "priority",
         "scatter",
+        "semijoins",
         "sharing",
     }
 )
@@ -90,13 +91,13 @@ def compile_program(
     text = Text(source, [Path(folder) for folder in include_dirs])
     identity = ascii((_compiler_version(), sys.version, sorted(chosen), profile, text.lines, text.origins))
     path = cache_dir() / "datalog" / f"{hashlib.sha256(identity.encode()).hexdigest()}.bin"
-    payload = _load(path)
+    payload = read_entry(path)
     if payload is None:
         from jscfa.datalog.compiler import Compiler
 
         compiler = Compiler(text, chosen, profile)
         payload = marshal.dumps((compiler.description(), compile(compiler.module(), "<datalog>", "exec")))
-        _save(path, payload)
+        write_entry(path, payload)
     return Program(text, chosen, *marshal.loads(payload))
 
 
@@ -107,27 +108,3 @@ def _compiler_version() -> str:
         if path.suffix in (".py", ".lark"):
             digest.update(path.read_bytes())
     return digest.hexdigest()
-
-
-def _checksum(path: Path, payload: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + payload).digest()
-
-
-def _load(path: Path) -> bytes | None:
-    try:
-        content = path.read_bytes()
-    except OSError:
-        return None
-    return content[32:] if content[:32] == _checksum(path, content[32:]) else None
-
-
-def _save(path: Path, payload: bytes) -> None:
-    temporary = path.with_suffix(f".{os.urandom(8).hex()}.tmp")
-    try:
-        with suppress(OSError):
-            path.parent.mkdir(parents=True, exist_ok=True)
-            temporary.write_bytes(_checksum(path, payload) + payload)
-            temporary.replace(path)
-    finally:
-        with suppress(OSError):
-            temporary.unlink()

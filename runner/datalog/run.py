@@ -11,7 +11,7 @@ from typing import Any
 from pyroaring import BitMap, FrozenBitMap
 
 from jscfa.datalog import functors
-from jscfa.datalog.gathering import Gatherer
+from jscfa.datalog.gathering import Gatherer, group
 from jscfa.datalog.records import ABSENT, Table
 from jscfa.datalog.schema import Schema
 from jscfa.datalog.sets import Sets
@@ -55,9 +55,8 @@ class Run:
     def execute(self, code: CodeType, facts: Mapping[str, Sequence[Row]]) -> None:
         self.namespace.update(vars(functors), __name__="datalog", run=self, DUE=self.due, poll=self.checkpoint)
         self.namespace.update(BitMap=BitMap, FrozenBitMap=FrozenBitMap, defaultdict=defaultdict, ABSENT=ABSENT)
-        self.namespace.update(
-            single=self.sets.single, unite=self.sets.unite, intersect=self.sets.intersect, Gatherer=Gatherer
-        )
+        self.namespace.update(single=self.sets.single, unite=self.sets.unite, intersect=self.sets.intersect)
+        self.namespace.update(Gatherer=Gatherer, group=group)
         finished = threading.Event()
         collecting = gc.isenabled()
         gc.disable()

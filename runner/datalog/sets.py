@@ -56,7 +56,9 @@ class Sets:
     def unite(self, parts: list[FrozenBitMap]) -> FrozenBitMap:
         if len(parts) == 2:
             first, second = parts
-            return first if first is second or second <= first else self.merge(first, second)[0]
+            if first is second or not second.difference_cardinality(first):
+                return first
+            return self.merge(first, second)[0]
         distinct = dict(zip(map(id, parts), parts, strict=True))
         if len(distinct) == 1:
             return parts[0]

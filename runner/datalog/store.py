@@ -33,17 +33,12 @@ class SetStore:
         self.history: dict[Any, list[tuple[int, FrozenBitMap]]] | None = defaultdict(list) if run.provenance else None
         self._run = run
         self._heavy = heavy
-        self._successors: dict[Any, list[Any]] = defaultdict(list)
+        # What a key gains is copied to its successors.
+        self.successors: dict[Any, list[Any]] = defaultdict(list)
         # Keys in the order in which sets are copied. The keys of one cycle share a place.
         self._places: dict[Any, int] = {}
         self._members: list[list[Any]] = []
         self._revisits = 0
-
-    def connect(self, rows: Iterable[Any], source: int, target: int, arity: int) -> None:
-        """From now on, what the key in column `source` of a row gains is copied to the key in column `target`."""
-        successors = self._successors
-        for row in rows if arity > 1 else ():
-            successors[row[source]].append(row[target])
 
     def commit(self) -> tuple[Delta, list[Any]]:
         """Adds the pending sets. Returns what each key gained, and the keys that are new."""
@@ -58,7 +53,7 @@ class SetStore:
             if old is None:
                 sets[key] = delta[key] = added
                 new_keys.append(key)
-            elif added is not old and not added <= old:
+            elif added is not old and added.difference_cardinality(old):
                 merged = merge(old, added)
                 sets[key] = merged[0]
                 delta[key] = merged[1]
@@ -68,13 +63,13 @@ class SetStore:
         if self._heavy:
             held = self.held
             for added in dict(zip(map(id, delta.values()), delta.values(), strict=True)).values():
-                if not added <= held:
+                if added.difference_cardinality(held):
                     held |= added
         if self.history is not None:
             for key, added in delta.items():
                 self.history[key].append((run.steps, added))
         self.size += sum(map(len, delta.values()))
-        if self._successors:
+        if self.successors:
             self._copy(delta, new_keys)
         if self.inverse is not None:
             if self._is_sparse():
@@ -84,7 +79,7 @@ class SetStore:
         return delta, new_keys
 
     def release(self) -> None:
-        del self._run, self._successors, self._places, self._members, self.inverse
+        del self._run, self.successors, self._places, self._members, self.inverse
 
     def holders(self, values: BitMap, among: dict[Any, Any] | None = None) -> dict[int, list[Any]]:
         """Maps at least `values` to the keys that hold them, or at least to those keys that `among` has too."""
@@ -106,7 +101,7 @@ class SetStore:
     def _copy(self, delta: Delta, new_keys: list[Any]) -> None:
         """Takes the copy rules to their fixed point, in waves that follow the order of the keys."""
         inbox: dict[int, list[FrozenBitMap]] = {}
-        places, members, successors = self._places, self._members, self._successors
+        places, members, successors = self._places, self._members, self.successors
         for key, added in delta.items():
             for successor in successors.get(key, ()):
                 place = places.get(successor)
@@ -121,7 +116,7 @@ class SetStore:
 
     def _wave(self, inbox: dict[int, list[FrozenBitMap]], delta: Delta, new_keys: list[Any]) -> None:
         run, sets, history = self._run, self.sets, self.history
-        places, members, successors = self._places, self._members, self._successors
+        places, members, successors = self._places, self._members, self.successors
         unite, merge, due = run.sets.unite, run.sets.merge, run.due
         queue = list(inbox)
         heapify(queue)
@@ -134,7 +129,7 @@ class SetStore:
                 if old is None:
                     sets[key] = delta[key] = new = added
                     new_keys.append(key)
-                elif added is old or added <= old:
+                elif added is old or not added.difference_cardinality(old):
                     continue
                 else:
                     merged = merge(old, added)
@@ -166,7 +161,7 @@ class SetStore:
     def _reorder(self, inbox: dict[int, list[FrozenBitMap]]) -> dict[int, list[FrozenBitMap]]:
         """Sorts the keys again, once the old order has wasted about as much work as that costs."""
         old = self._members
-        self._members = components(list(self._successors), self._successors)
+        self._members = components(list(self.successors), self.successors)
         if self.history is not None:
             # A derivation has to follow the edges of a cycle one by one.
             self._members = [[key] for cycle in self._members for key in cycle]

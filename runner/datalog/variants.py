@@ -3,7 +3,8 @@
 from itertools import count
 
 from jscfa.datalog.flat import Literal, Rule, variables
-from jscfa.datalog.indexes import Indexes, indent, tupled
+from jscfa.datalog.fusion import Code
+from jscfa.datalog.indexes import Indexes, tupled
 from jscfa.datalog.join import Join
 from jscfa.datalog.layout import Layout
 from jscfa.datalog.writer import POLL
@@ -11,7 +12,7 @@ from jscfa.datalog.writer import POLL
 _SOURCE = "\0"  # stands for what the outermost loop runs over, which is known only when the join is planned
 
 
-def variant(layout: Layout, indexes: Indexes, rule: Rule, delta: Literal | None) -> list[str]:
+def variant(layout: Layout, indexes: Indexes, rule: Rule, delta: Literal | None) -> Code:
     grouped = None
     if delta and "grouping" in layout.optimisations:
         trial = _Variant(layout, Indexes(layout), rule, delta, None)
@@ -28,6 +29,7 @@ class _Variant(Join):
         self._rule, self._delta, self._grouped = rule, delta, grouped
         self._after: list[str] = []
         self.searches = False
+        self.guards = [] if "hoisting" in layout.optimisations else None
         # A rule that asks only whether a key has any value learns nothing when the key gains more.
         keys_only = delta and delta.name in layout.bitmaps and self.ignored(delta.operands[-1], delta)
         self._new = "new_keys" if keys_only else "delta"
@@ -42,10 +44,11 @@ class _Variant(Join):
         self.run()
         self._derive(rule.head)
 
-    def code(self) -> list[str]:
-        lines = [line.replace(_SOURCE, self._source()) for line in self.setup + self.lines + self._after]
-        needed = dict.fromkeys(mapping for mapping, _ in self.probes)
-        return [f"if {' and '.join(needed)}:", *indent(lines)] if needed else lines
+    def code(self) -> Code:
+        source, guards = self._source(), self.guards or []
+        setup, lines = ([line.replace(_SOURCE, source) for line in part] for part in (self.setup, self.lines))
+        needed = [mapping for mapping, key in self.probes if f"{key} in {mapping}" not in guards]
+        return Code(list(dict.fromkeys(needed + guards)), setup, lines, self._after, self.plain)
 
     def _source(self) -> str:
         """The new keys or rows, without those that a partner lacks, where C code can drop them."""
@@ -77,17 +80,11 @@ class _Variant(Join):
     def _start_grouped(self, delta: Literal, variable: str) -> None:
         is_bitmap = delta.name in self.layout.bitmaps
         operands = delta.operands[:-1] if is_bitmap else delta.operands
-        columns = [f"c{column}" for column in range(len(operands))]
-        position = operands.index(variable)
-        key = tupled(columns[:position] + columns[position + 1 :])
-        self.setup += [
-            "groups = defaultdict(list)",
-            f"for {tupled(columns)} in {self._new}:",
-            f"    groups[{key}].append({columns[position]})",
-        ]
+        groups = self.fresh("groups")
+        self.line(f"{groups} = group({self._new}, {operands.index(variable)}, {len(operands)})")
         others = [operand for operand in operands if operand != variable]
-        self.iterate(others, "groups")
-        self.group = self.replace_set(variable, "", f"FrozenBitMap(groups[{tupled(others)}])")
+        self.iterate(others, groups)
+        self.group = self.replace_set(variable, "", f"FrozenBitMap({groups}[{tupled(others)}])")
         if is_bitmap and not self.ignored(delta.operands[-1], delta):
             self.regrouped = delta
         else:
@@ -105,6 +102,7 @@ class _Variant(Join):
                 and not all(map(self.known, atom.operands[:-1]))
             ):
                 held = f"{self.layout.symbol('S', atom.name)}.held"
+                self.mutable.add(held)
                 self.meet(atom.operands[-1], held, True)
 
     def _derive(self, head: Literal) -> None:
@@ -134,13 +132,14 @@ class _Variant(Join):
     def _scatter(self, head: Literal, variable: str) -> None:
         """The head has a set of keys. What goes to equal sets is united first, so that each is taken apart once."""
         values, keys = self._values(head.operands[-1]), self.fresh("s")
+        scattered = self.fresh("scattered")
         others = variables(operand for operand in head.operands[:-1] if operand != variable)
-        self.setup.append("scattered = defaultdict(list)")
+        self.setup.append(f"{scattered} = defaultdict(list)")
         self.line(f"{keys} = {self.frozen(variable)}")
         self.line(f"if len({keys}) == 1: {variable} = {keys}.min(); {self._offer(head, values)}")
-        self.line(f"else: scattered[{tupled([keys, f'len({keys})', *others])}].append({values})")
+        self.line(f"else: {scattered}[{tupled([keys, f'len({keys})', *others])}].append({values})")
         self._after = [
-            f"for {tupled(['keys', '_', *others])}, parts in scattered.items():",
+            f"for {tupled(['keys', '_', *others])}, parts in {scattered}.items():",
             f"    {POLL}",
             "    values = unite(parts)",
             f"    for {variable} in keys: {self._offer(head, 'values')}",

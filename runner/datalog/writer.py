@@ -1,5 +1,6 @@
 """The nested loops and tests of one join, as lines of Python, and the bindings that hold inside them."""
 
+import re
 from collections.abc import Iterator
 
 from jscfa.datalog.flat import Literal, is_variable
@@ -8,6 +9,17 @@ from jscfa.datalog.layout import Layout
 from jscfa.datalog.planner import Planner
 
 POLL = "if DUE: poll()"
+
+# A string literal, or else a join's own variable: one of the rule, or one that `Writer.fresh` made.
+_STRING_OR_LOCAL = re.compile(r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*"|\b([a-z]+\d\w*)""")
+
+
+def local_names(code: str) -> list[str]:
+    return list(dict.fromkeys(filter(None, _STRING_OR_LOCAL.findall(code))))
+
+
+def rename(code: str, names: dict[str, str]) -> str:
+    return _STRING_OR_LOCAL.sub(lambda found: names.get(found[0], found[0]), code)
 
 
 class Writer(Planner):
@@ -26,6 +38,9 @@ class Writer(Planner):
         self.mutable: set[str] = set()
         # Pairs of a map and a key that it must have for the join to find anything.
         self.probes: list[tuple[str, str]] = []
+        # If not None, the caller tests these before `setup`, which can then look up constant keys.
+        self.guards: list[str] | None = None
+        self.plain = True
         self._poll_at: tuple[int, int] | None = None
 
     def fresh(self, prefix: str) -> str:
@@ -105,8 +120,12 @@ class Writer(Planner):
         """Goes on only if `key` is there, and names its entry."""
         self.probes.append((mapping, key))
         entry = self.fresh("s")
-        self.line(f"{entry} = {mapping}.get({key})")
-        self.test(f"{entry} is not None")
+        if self.guards is not None and mapping[0] != "T" and not local_names(key):
+            self.guards.append(f"{key} in {mapping}")
+            self.setup.append(f"{entry} = {mapping}[{key}]")
+        else:
+            self.line(f"{entry} = {mapping}.get({key})")
+            self.test(f"{entry} is not None")
         if mapping[0] != "R":
             self.mutable.add(entry)
         return entry
@@ -120,16 +139,25 @@ class Writer(Planner):
                 self.sets[operand] = values
         else:
             current = self.sets.pop(operand)
-            self.test(f"{current}.intersect({values})")
             if needed:
-                # The result is frozen if the left side is.
-                left, right = (values, current) if current in self.mutable else (current, values)
-                common = f"{left} & {right}"
-                if left not in self.mutable and "intersections" in self.layout.optimisations:
-                    memo = self.fresh("memo")
-                    self.setup.append(f"{memo} = {{}}")
-                    common = f"{memo}.get((id({left}), id({right}))) or intersect({left}, {right}, {memo})"
-                self.replace_set(operand, left, f"{left} if {left} <= {right} else {common}")
+                self._intersect(operand, current, values)
+            else:
+                self.test(f"{current}.intersect({values})")
+
+    def _intersect(self, variable: str, current: str, values: str) -> None:
+        """Makes no new set where one side will do. Counting tells that far sooner than `<=` does."""
+        size = self.fresh("n")
+        self.test(f"{size} := {current}.intersection_cardinality({values})")
+        # The result is frozen if the left side is.
+        left, right = (values, current) if current in self.mutable else (current, values)
+        common = f"{left} & {right}"
+        if left not in self.mutable and "intersections" in self.layout.optimisations:
+            memo = self.fresh("memo")
+            self.setup.append(f"{memo} = {{}}")
+            common = f"{memo}.get((id({left}), id({right}))) or intersect({left}, {right}, {memo})"
+        if right not in self.mutable:
+            common = f"{right} if {size} == len({right}) else {common}"
+        self.replace_set(variable, left, f"{left} if {size} == len({left}) else {common}")
 
     def subtract(self, variable: str, condition: str, values: str) -> None:
         current = self.sets[variable]
