@@ -18,6 +18,8 @@ if TYPE_CHECKING:
     from jscfa.results.reader import Database
 
 _WARNINGS_SHOWN = 5
+# The process ends without freeing what is still held, and freeing a solution takes long.
+_last_solved: list[object] = []
 
 
 def command(
@@ -92,6 +94,7 @@ def command(
         check_not_source(callgraph_json)
     with progress_line() as progress:
         solved = pipeline.analyze(options, output, progress)
+    _last_solved[:] = [solved]
     with answering_from(output) as database:
         if callgraph_json is not None:
             from jscfa.results.export import export_jelly

@@ -68,7 +68,8 @@ class Indexes:
                 self._stand_ins[index] = other
                 continue
             entry = f"{self.names[index]}[{tupled([columns[column] for column in index.keys])}]"
-            value = tupled([columns[column] for column in index.values])
+            whole = relation not in self._layout.bitmaps and len(index.values) == len(columns)
+            value = "row" if whole else tupled([columns[column] for column in index.values])
             if not index.values:
                 line = f"{entry} = None"
             elif index.is_bitmap:
@@ -84,7 +85,7 @@ class Indexes:
             else:
                 by_row.append(guard + line)
         if relation not in self._layout.bitmaps:
-            return [f"for {tupled(columns)} in {rows}:", *indent(by_row)]
+            return [f"for row in {rows}:", *indent([f"{tupled(columns)} = row", *by_row])]
         if by_row:
             by_set += [f"for {columns[-1]} in values:", *indent(by_row)]
         key = tupled(columns[:-1])

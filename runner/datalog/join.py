@@ -126,12 +126,24 @@ class Join(Writer):
 
     def _rows(self, atom: Literal, keys: list[int], values: list[int]) -> None:
         if not keys and len(values) == len(atom.operands) - (atom.name in self.layout.bitmaps):
-            source = self.layout.symbol("R", atom.name)
-        else:
-            mapping, key = self.index(atom, keys, values)
-            self.probes.append((mapping, key))
-            source = f"{mapping}.get({key}, ())"
-        self.iterate([atom.operands[column] for column in values], source)
+            self.iterate([atom.operands[column] for column in values], self.layout.symbol("R", atom.name))
+            return
+        stored = list(range(len(atom.operands))) if self._keeps_rows(atom, keys, values) else values
+        mapping, key = self.index(atom, keys, stored)
+        self.probes.append((mapping, key))
+        targets = [atom.operands[column] if column in values else self.fresh("vunused") for column in stored]
+        self.iterate(targets, f"{mapping}.get({key}, ())")
+
+    def _keeps_rows(self, atom: Literal, keys: list[int], values: list[int]) -> bool:
+        """Whether to index the rows themselves, which makes no tuples and serves every join with these keys."""
+        if atom.name in self.layout.bitmaps or "rows" not in self.layout.optimisations:
+            return False
+        relation = self.layout.schema.relations[atom.name]
+        if len(keys) + len(values) == len(atom.operands):
+            return len(values) > 1
+        # Few facts share a number, so there are few repeats that a narrower index would remove.
+        numbered = any(relation.columns[key].kind == "number" and is_variable(atom.operands[key]) for key in keys)
+        return relation.is_input and numbered
 
     def _presence(self, atom: Literal, known: list[int]) -> str:
         last = len(atom.operands) - 1

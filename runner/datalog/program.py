@@ -29,6 +29,7 @@ OPTIMISATIONS = frozenset(
         "inverse",
         "ordering",
         "priority",
+        "rows",
         "scatter",
         "semijoins",
         "sharing",
