@@ -14,9 +14,9 @@ from jscfa.rules.policy_names import FAMILIES, parse_policy
 from jscfa.rules.sources import Part, shipped, user_parts
 
 CORE = (
-    "domain", "effort", "variables", "objects", "properties", "enumeration", "copying", "strings", "direct", "computed",
-    "guesses", "regions", "calls",
-    "forwarding", "natives", "outside", "protocols", "modules", "completion", "answers",
+    "domain", "effort", "variables", "objects", "properties", "calls", "construction", "forwarding", "modules",
+    "natives", "outside", "protocols", "strings", "direct", "computed", "enumeration", "copying", "regions",
+    "key_functions", "guesses", "shallow", "completion", "answers",
 )  # fmt: skip
 _BUILDING_BLOCKS = {family.component: family.files for family in FAMILIES} | {
     "ByValues": ("by_values",),

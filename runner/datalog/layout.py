@@ -111,4 +111,13 @@ def _stratify(relations: list[str], rules: list[Rule]) -> list[list[str]]:
                     through = "the negation of" if outer.kind == "not" else "an aggregate over"
                     cause = f"cannot stratify: {rule.head.name} depends on itself through {through} {literal.name}"
                     raise DatalogError(rule.where, cause)
-    return strata
+    return _shallowest_first(strata, users, level)
+
+
+def _shallowest_first(strata: list[list[str]], users: dict[str, list[str]], level: dict[str, int]) -> list[list[str]]:
+    """What needs little is computed early, so that an observer of a long stratum can read it."""
+    depths = [0] * len(strata)
+    for number, members in enumerate(strata):
+        for later in {level[user] for name in members for user in users[name]} - {number}:
+            depths[later] = max(depths[later], depths[number] + 1)
+    return [strata[number] for number in sorted(range(len(strata)), key=depths.__getitem__)]

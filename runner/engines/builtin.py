@@ -27,7 +27,7 @@ class BuiltinEngine:
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "BuiltinSolution":
         def observe(state: datalog.State) -> bool:
-            if self._limited and any(state.size("flow") > limit for (limit,) in state.rows("flow_limit")):
+            if self._limited and any(state.size(name) > rows for name, rows in state.rows("size_limit")):
                 return True
             return should_stop()
 

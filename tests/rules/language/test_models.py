@@ -27,7 +27,7 @@ def calls(folder, source, models=None, **options):
 
 
 def test_the_example_in_the_docs(tmp_path):
-    assert calls(tmp_path, example("js")) == {(5, "connect", "escaped")}
+    assert calls(tmp_path, example("js")) == {(4, "run", "escaped"), (5, "connect", "escaped")}
     found = calls(tmp_path, example("js"), example("toml"))
     assert found == {(3, "run", "call"), (5, "connect", "callback"), (5, "close", "call")}
 
