@@ -30,7 +30,9 @@ def tiny_limit(monkeypatch):
     usual = Variant.text
 
     def text(variant):
-        edited, count = re.subn(r'^size_limit\("flow".*?\) :-', 'size_limit("flow", 1) :-', usual.__get__(variant), flags=re.M)
+        edited, count = re.subn(
+            r'^size_limit\("flow".*?\) :-', 'size_limit("flow", 1) :-', usual.__get__(variant), flags=re.M
+        )
         assert count
         return edited
 
