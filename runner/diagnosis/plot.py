@@ -30,6 +30,7 @@ def _draw_growth(axes: "Axes", diagnosis: Diagnosis) -> None:
         axes.plot(ends, list(map(jump.predict, ends)), "--", color="grey", label="predicted")
         axes.plot(*jump.sample, "o", color="tab:red", label=f"jump, at {jump.percent:.0f}% of the prediction")
     axes.set(title="Growth", xlabel="constraints", ylabel="points-to total", xlim=(0, None), ylim=(0, None))
+    axes.locator_params(axis="x", nbins=5)
     axes.xaxis.set_major_formatter("{x:,.0f}")
     axes.yaxis.set_major_formatter("{x:,.0f}")
     axes.grid(alpha=0.3)
