@@ -79,3 +79,13 @@ api.open();
 """
     found = edges(tmp_path, source, sensitivity="arg")
     assert {callee for line, callee, kind in found if (line, kind) == (5, "call")} == {"open"}
+
+
+def test_the_layers_keep_edges_that_were_found_by_name(tmp_path):
+    source = """\
+function Tool() {}
+Tool.prototype.work = function work() {};
+const page = { render: new Function("return 1") };
+page.render().work();
+"""
+    assert (4, "Tool.prototype.work", "guess") in edges(tmp_path, source, flow_sensitive=True)
