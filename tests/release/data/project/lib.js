@@ -1,0 +1,1 @@
+exports.same = function same(value) { return value; };
