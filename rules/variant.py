@@ -16,13 +16,22 @@ from jscfa.rules.sources import Part, shipped, user_parts
 CORE = (
     "domain", "effort", "variables", "objects", "properties", "calls", "construction", "forwarding", "modules",
     "natives", "outside", "protocols", "strings", "direct", "computed", "enumeration", "copying", "regions",
-    "key_functions", "guesses", "shallow", "completion", "answers",
+    "key_functions", "guesses", "shallow", "completion", "answers", "doubt",
 )  # fmt: skip
 _BUILDING_BLOCKS = {family.component: family.files for family in FAMILIES} | {
     "ByValues": ("by_values",),
     "Both": ("both",),
 }
 """The components that a user's policy may build on, and their files."""
+_DOUBT = ("hole", "suspects", "possible")
+_WITHOUT_DOUBT = """\
+.decl hole(id: Id, kind: symbol)
+.decl suspects(from: Id, to: Id)
+.decl possible(function: Scope)
+possible(function) :- function(function, _, _).
+.output hole, suspects, possible
+"""
+"""Completes a whole program that says nothing of doubt, and so cannot show that any function is dead."""
 
 
 @dataclass(frozen=True)
@@ -85,6 +94,9 @@ def edited(
     """A user's whole program, which usually began as a `listing`."""
     entered: set[Path] = set()
     own = user_parts(path, entered)
+    declared = {name for part in own for name in re.findall(r"\.decl\s+(\w+)", part.code())}
+    if declared.isdisjoint(_DOUBT):
+        own = [*own, Part("the answers on doubt", _WITHOUT_DOUBT)]
     put_out = dict(declarations.directives(own, "output"))
     if missing := [answer for answer in _answers() if answer not in put_out]:
         raise RulesError(
@@ -94,7 +106,7 @@ def edited(
     added = [part for addition in additions for part in user_parts(addition, entered)]
     _refuse_inputs(added)
     parts = (*own, Part("the flags", _switches(correlation, all_functions)), *added)
-    layers = Layers.declared_by({name for part in own for name in re.findall(r"\.decl\s+(\w+)", part.code())})
+    layers = Layers.declared_by(declared)
     return Variant(str(path), parts, _tables(parts, parts, layers), layers)
 
 

@@ -45,7 +45,8 @@ class Results:
 
     def __getattr__(self, table: str) -> "DataFrame":
         if table.startswith("_") or table not in self._tables:
-            raise AttributeError(f"'Results' has no table or attribute {table!r}")
+            why = self._database.doubt_warning if table == "holes" else None
+            raise AttributeError(f"'Results' has no table or attribute {table!r}" + (f": {why}" if why else ""))
         return self._frame(self._database.select_all(table))
 
     def __dir__(self) -> list[str]:
@@ -65,6 +66,8 @@ class Results:
 
         if self._database.partial_warning:
             warnings.warn(self._database.partial_warning, RuntimeWarning, stacklevel=3)
+        if warning := self._database.warning_for(query):
+            warnings.warn(warning, RuntimeWarning, stacklevel=3)
         with sql_errors():
             return self._database.execute(query, parameters).df()
 
@@ -72,6 +75,26 @@ class Results:
 def load(path: PathName) -> Results:
     """Open a file that `jscfa analyze` wrote, or the folder of `jscfa batch`."""
     return Results(path)
+
+
+def unused(results: Results, *, deps: bool = False, possible: bool = False) -> "DataFrame":
+    """The rows of `jscfa unused`: what is dead, and with `possible` also what is in doubt, each with its hole."""
+    from pandas import DataFrame
+
+    from jscfa.batch.reader import each_run, label_columns
+    from jscfa.reachability.unused import find_unused, unused_columns
+
+    database, columns = results._database, unused_columns(possible)
+    for warning in filter(None, (database.partial_warning, database.doubt_warning)):
+        warnings.warn(warning, RuntimeWarning, stacklevel=2)
+    rows = [
+        (*labels.values(), *each[: len(columns)])
+        for labels, run in each_run(database)
+        for each in find_unused(run, deps)
+        if possible or each.liveness != "possible"
+    ]
+    frame = DataFrame(rows, columns=[*label_columns(database), *columns])
+    return frame.astype({"hole_line": "Int64", "hole_col": "Int64"}) if possible else frame
 
 
 def analyze(

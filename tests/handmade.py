@@ -99,6 +99,7 @@ def relations(values=(10, 11, 12, 13)):
             (text, "string", -1, r"a\tb\ud800"),
         ],
         "listener": [(READ_FILE, exports, "data", GREET)],
+        "hole": [(MYSTERY, "unresolved")],
         "coarsened": [(RUN, "too many contexts"), (UNUSED, "too many contexts")],
     }
 

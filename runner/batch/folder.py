@@ -25,8 +25,11 @@ from jscfa.errors import JscfaError
 if TYPE_CHECKING:
     from jscfa.batch.job import Outcome
 
-FORMAT_VERSION = 1
-"""Raise it when the layout changes, and whenever that of a results file does."""
+FORMAT_VERSION = 2
+"""Raise it when the layout changes, and whenever that of a results file does.
+
+A folder of format 2 may mix runs with and without the tables on doubt, which a reader of format 1 would fail on.
+"""
 
 _MARKER = "batch.json"
 _DRAFT = ".draft"
@@ -57,6 +60,10 @@ class Record:
     @property
     def has_rows(self) -> bool:
         return self.status in ("ok", "partial")
+
+    @property
+    def records_doubt(self) -> bool:
+        return "internal.decisions" in self.tables
 
 
 def read_records(folder: Path) -> list[Record]:
@@ -92,8 +99,8 @@ def _check_format(folder: Path) -> None:
         version = json.loads((folder / _MARKER).read_bytes())["jscfa_batch_format"]
     except (FileNotFoundError, ValueError, TypeError, KeyError):
         raise JscfaError(f"{folder}: a folder that `jscfa batch` did not make") from None
-    if version != FORMAT_VERSION:
-        raise JscfaError(f"{folder}: has batch format {version}, but this jscfa reads {FORMAT_VERSION}")
+    if version not in range(1, FORMAT_VERSION + 1):
+        raise JscfaError(f"{folder}: has batch format {version}, but this jscfa reads up to {FORMAT_VERSION}")
 
 
 class Writer:
@@ -119,6 +126,8 @@ class Writer:
             # The tables stay, hidden: a repository that was only out of reach needs no second analysis.
             record = replace(earlier, status="failed", reason=outcome.reason)
         else:
+            if outcome.tables:
+                _mark(self._folder)
             tables_id = os.urandom(8).hex() if outcome.tables else None
             about = outcome.status, outcome.reason, outcome.revision, outcome.seconds, outcome.fingerprint
             record = Record(earlier.repo, earlier.policy, *about, tables_id, sorted(outcome.tables))
@@ -159,7 +168,7 @@ def writing(folder: Path) -> Iterator[Writer]:
     if not (folder / _MARKER).exists():
         if any(child.name != _DRAFT for child in folder.iterdir()):
             raise JscfaError(f"{folder}: holds files that are not a batch; choose a new or empty folder")
-        _write_whole(folder / _MARKER, {"jscfa_batch_format": FORMAT_VERSION})
+        _mark(folder)
     _check_format(folder)
     with (folder / "lock").open("ab") as lock:
         try:
@@ -174,6 +183,10 @@ def writing(folder: Path) -> Iterator[Writer]:
         except (BlockingIOError, PermissionError):
             raise JscfaError(f"{folder}: another batch is writing here") from None
         yield Writer(folder)
+
+
+def _mark(folder: Path) -> None:
+    _write_whole(folder / _MARKER, {"jscfa_batch_format": FORMAT_VERSION})
 
 
 def _write_whole(path: Path, value: object) -> None:

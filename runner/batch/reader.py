@@ -44,6 +44,16 @@ class Batch(Database):
         message = f"partial result: {lacking:,} of {len(self.records):,} runs did not finish; the table `runs` says why"
         return message if lacking else None
 
+    @property
+    def doubt_warning(self) -> str | None:
+        earlier = sum(record.has_rows and not record.records_doubt for record in self.records)
+        if not earlier:
+            return None
+        return (
+            f"an earlier jscfa wrote {earlier:,} of {len(self.records):,} runs, which have no holes and cannot tell "
+            "dead code from possible; run the batch again"
+        )
+
     @staticmethod
     def select_all(table: str) -> str:
         return Database.select_all(table).replace(" ORDER BY ", " ORDER BY repo, policy, ")
@@ -87,13 +97,19 @@ def label_columns(results: Database) -> list[str]:
 def _connect(folder: Path, records: Sequence[Record], columns: str, views: Sequence[str]) -> duckdb.DuckDBPyConnection:
     real = Path(os.path.realpath(folder))
     statements = ["ATTACH ':memory:' AS results", "USE results", "CREATE SCHEMA internal"]
+    has_earlier = not all(record.records_doubt for record in records)
     for table in sorted({*COLUMNS, *(table for record in records for table in record.tables)}):
         files = [glob.escape(str(table_file(real, record, table))) for record in records if table in record.tables]
         if files:
-            reading = f"hive_partitioning = false, union_by_name = {table not in COLUMNS}"
-            query = f"SELECT {columns} FROM read_parquet([{', '.join(map(sql_string, files))}], {reading})"
+            may_differ = table not in COLUMNS or (has_earlier and table in ("functions", "holes"))
+            reading = f"hive_partitioning = false, union_by_name = {may_differ}"
+            rows = f"FROM read_parquet([{', '.join(map(sql_string, files))}], {reading})"
         else:
-            query = _nothing(_LABELS | COLUMNS[table])
+            rows = _nothing(_LABELS | COLUMNS[table])
+        if has_earlier and table == "functions":
+            rows = f"""SELECT * REPLACE (if(reachable, 'live', liveness) AS liveness)
+                FROM (({_nothing(_LABELS | COLUMNS[table])}) UNION ALL BY NAME ({rows}))"""
+        query = f"SELECT {columns} FROM ({rows})"
         statements.append(f"""CREATE VIEW "{table.replace(".", '"."')}" AS {query}""")
     readable = {f"{path}{os.sep}" for path in (real / "tables", glob.escape(str(real / "tables")))}
     statements.append(f"SET allowed_directories = [{', '.join(map(sql_string, readable))}]")

@@ -15,9 +15,11 @@ from jscfa.cli.terminal import counted, printable, progress_line, tell
 from jscfa.errors import UsageError
 
 if TYPE_CHECKING:
+    from jscfa.reachability.holes import Hole
     from jscfa.results.reader import Database
 
 _WARNINGS_SHOWN = 5
+_HOLES_SHOWN = 3
 # The process ends without freeing what is still held, and freeing a solution takes long.
 _last_solved: list[object] = []
 
@@ -121,12 +123,15 @@ def _warn(database: "Database") -> None:
 
 
 def _summary(database: "Database", seconds: float) -> list[str]:
+    from jscfa.reachability.holes import read_holes
+    from jscfa.results.hole_kinds import kind_named
     from jscfa.results.tables import COARSE_MEANS
 
     metrics, options = dict(database.rows("FROM metrics")), database.options
     lines = [
         f"Analysed {counted(metrics['files'], 'file')} in {seconds:.1f} s with the {options.policy_name} policy.",
-        f"  {metrics['reachable_functions']:,.0f} of {counted(metrics['functions'], 'function')} reachable",
+        f"  {metrics['reachable_functions']:,.0f} of {counted(metrics['functions'], 'function')} reachable, "
+        f"{metrics['possible_functions']:,.0f} possible, {metrics['dead_functions']:,.0f} dead",
         f"  {counted(metrics['call_edges'], 'call edge')}, {metrics['mean_targets']:.2f} targets for a resolved call",
         f"  {metrics['unresolved_call_sites']:,.0f} of {counted(metrics['reachable_call_sites'], 'reachable call')} "
         "unresolved",
@@ -134,7 +139,14 @@ def _summary(database: "Database", seconds: float) -> list[str]:
     if options.typestate is not None:
         [(violations,)] = database.rows("SELECT count(*) FROM violations")
         lines.append(f"  {counted(violations, 'bad transition')}, in the table `violations`")
-    if metrics["coarse"]:
+    holes = read_holes(database)
+    lines += _worst(holes)
+    if merged := sum(kind_named(hole.kind).merges for hole in holes):
+        lines.append(
+            f"To bound the cost, values or contexts were merged at {counted(merged, 'place')}. "
+            "Calls that depend on those may list too many targets."
+        )
+    elif metrics["coarse"]:
         cause = "a finer attempt grew too much" if metrics["coarse_rerun"] else "the program is large"
         lines.append(f"The analysis was coarse, as {cause}: {COARSE_MEANS}.")
     if any(map(os.path.isdir, options.paths)):
@@ -149,3 +161,18 @@ def _summary(database: "Database", seconds: float) -> list[str]:
         f"  jscfa callers {results} NAME",
         f"  jscfa points-to {results} FILE:LINE",
     ]
+
+
+def _worst(holes: list["Hole"]) -> list[str]:
+    from jscfa.reachability.holes import worst_holes
+
+    worst = worst_holes(holes, _HOLES_SHOWN)
+    lines = (
+        [f"The table `holes` has {counted(len(holes), 'hole')}. The worst, by what may lie behind them:"]
+        if worst
+        else []
+    )
+    for hole in worst:
+        lines.append(f"  {counted(hole.functions, 'function')}: {hole}")
+        lines.append(f"    {hole.advice}")
+    return lines

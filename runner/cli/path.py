@@ -35,6 +35,9 @@ def command(
         int, typer.Option("--limit", metavar="N", min=0, help="The most chains for each analysis; 0 for all.")
     ] = 5,
     fail: parameters.Fail = False,
+    fail_possible: Annotated[
+        bool, typer.Option("--fail-possible", help="As --fail, and also if there is no chain but the target may run.")
+    ] = False,
     sarif_file: parameters.Sarif = None,
     row_format: parameters.Format = "table",
 ) -> None:
@@ -49,11 +52,16 @@ def command(
     if sarif_file is not None:
         check_apart(sarif_file, results)
     with answering_from(results, or_batch=True) as database:
-        answers, logs = [], []
+        answers, logs, has_found = [], [], False
         for labels, run in each_run(database):
             paths = find_paths(run, target, source, limit or None)
             answers.append((labels, paths))
-            logs.append(sarif.run("path", labels, list(map(sarif.chain_result, paths.chains)), run.partial_warning))
+            found = list(map(sarif.chain_result, paths.chains))
+            if fail_possible and paths.verdict and paths.verdict.is_doubtful:
+                found.append(sarif.doubt_result(target, paths.verdict))
+            has_found = has_found or bool(found)
+            warning = run.doubt_warning if paths.verdict else None
+            logs.append(sarif.run("path", labels, found, run.partial_warning, warning))
         if answers and all(paths.no_source for _, paths in answers):
             raise JscfaError(f"--from: {answers[0][1].no_source}")
         if answers and all(paths.no_target or paths.no_source for _, paths in answers):
@@ -76,7 +84,7 @@ def command(
             for labels, paths in answers:
                 if len(paths.chains) < paths.total or not paths.chains:
                     tell(_verdict(labels, paths, target))
-        if fail and any(paths.chains for _, paths in answers):
+        if (fail or fail_possible) and has_found:
             raise typer.Exit(1)
 
 
@@ -84,15 +92,15 @@ def _verdict(labels: Mapping[str, str], paths: "Paths", target: str) -> str:
     if paths.chains:
         shown = f"; --limit shows {len(paths.chains):,}" if len(paths.chains) < paths.total else ""
         verdict = f"{counted(paths.total, 'chain')} to {target}{shown}."
-    elif paths.no_source:
+    elif paths.verdict is None:
         verdict = f"No chain to {target}: {paths.no_source}"
     elif paths.dead_source:
         verdict = (
             f"No chain to {target}: no entry reaches the source, so its calls were not analysed (--all-functions)."
         )
+        verdict += f" {paths.verdict.text}." if paths.verdict.state != "elsewhere" else ""
     else:
-        caveat = "; a chain through one would be missed" if paths.unresolved else ""
-        verdict = f"No chain to {target}. Reachable code has {counted(paths.unresolved, 'unresolved call')}{caveat}."
+        verdict = f"No chain to {target}. {paths.verdict.text}."
     return f"{labels['repo']} ({labels['policy']}): {verdict}" if labels else verdict
 
 

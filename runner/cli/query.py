@@ -6,6 +6,7 @@ import typer
 
 from jscfa.cli import parameters
 from jscfa.cli.output import answering_from, print_rows
+from jscfa.cli.terminal import tell
 
 _TABLES = """
 SELECT table_name AS "table", string_agg(column_name, ', ' ORDER BY column_index) AS columns
@@ -21,4 +22,6 @@ def command(
 ) -> None:
     """Run a read-only SQL query. Without one, list the tables and their columns."""
     with answering_from(results, or_batch=True) as database:
+        if warning := database.warning_for(sql or ""):
+            tell(f"warning: {warning}")
         print_rows(*database.stream(_TABLES if sql is None else sql), row_format)

@@ -7,6 +7,7 @@ from itertools import count
 from typing import NamedTuple
 
 from jscfa.datalog.graphs import components
+from jscfa.reachability.holes import functions_sql
 from jscfa.results.reader import Database
 
 MODULE = "<module>"
@@ -22,8 +23,12 @@ class Function(NamedTuple):
     line: int
     col: int
     end_line: int
+    end_col: int
     package: str | None
     reachable: bool
+    liveness: str | None
+    """None where the results know nothing of doubt."""
+    hole_id: int | None
 
 
 class Call(NamedTuple):
@@ -42,7 +47,7 @@ class Chain(NamedTuple):
 
 class CallGraph:
     def __init__(self, database: Database) -> None:
-        rows = database.rows(f"SELECT {', '.join(Function._fields)} FROM functions ORDER BY id")
+        rows = database.rows(f"SELECT {', '.join(Function._fields)} FROM {functions_sql(database)} ORDER BY id")
         self.functions = {row[0]: Function(*row) for row in rows}
         self.calls: defaultdict[int, list[Call]] = defaultdict(list)
         """By caller. Those that the analysis is surest of come first, and so win among chains of one length."""

@@ -3,7 +3,8 @@
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from jscfa.reachability.graph import CallGraph, Chain
+from jscfa.reachability.doubt import Doubt, Verdict
+from jscfa.reachability.graph import CallGraph, Chain, Node
 from jscfa.reachability.targets import NoMatch, find_nodes
 from jscfa.results.reader import Database
 
@@ -23,8 +24,6 @@ class Step(NamedTuple):
 
 @dataclass
 class Paths:
-    unresolved: int
-    """Calls without a known target in the code that the starts reach. A chain through one would be missed."""
     chains: list[list[Step]] = field(default_factory=list)
     total: int = 0
     """The number of chains before the limit."""
@@ -33,6 +32,8 @@ class Paths:
     """Why nothing matches."""
     dead_source: bool = False
     """Nothing reaches the source, and the analysis did not look into it."""
+    verdict: Verdict | None = None
+    """What is known of the target, if there is a source and no chain."""
 
 
 def find_paths(database: Database, target: str, source: str | None, limit: int | None) -> Paths:
@@ -43,20 +44,24 @@ def find_paths(database: Database, target: str, source: str | None, limit: int |
         try:
             starts = sorted(node for node in find_nodes(database, graph, source) if isinstance(node, int))
         except NoMatch as error:
-            return Paths(0, no_source=str(error))
+            return Paths(no_source=str(error))
         if not starts:
-            return Paths(0, no_source=f"'{source}' has no analysed source, so no chain can start there")
-    reached = graph.search(starts)
-    unresolved = database.rows("SELECT caller_id, count(*) FROM call_sites WHERE status = 'unresolved' GROUP BY ALL")
-    paths = Paths(sum(count for caller, count in unresolved if caller in reached))
-    paths.dead_source = not database.options.all_functions and not any(graph.functions[id].reachable for id in starts)
+            return Paths(no_source=f"'{source}' has no analysed source, so no chain can start there")
+    paths = Paths()
+    if source is not None and not database.options.all_functions:
+        paths.dead_source = not any(graph.functions[id].reachable for id in starts)
+    targets: set[Node] = set()
     try:
         targets = find_nodes(database, graph, target)
     except NoMatch as error:
         paths.no_target = str(error)
-        return paths
     chains, paths.total = graph.chains(starts, targets, limit)
     paths.chains = [_steps(graph, chain) for chain in chains]
+    if not chains:
+        doubt = Doubt(database, graph)
+        paths.verdict = doubt.of_target(target, targets)
+        if source is not None or paths.verdict.state == "live":
+            paths.verdict = doubt.from_source(paths.verdict, graph.search(starts))
     return paths
 
 

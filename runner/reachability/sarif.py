@@ -9,6 +9,7 @@ from urllib.parse import quote
 
 from jscfa import __version__
 from jscfa.atomic import replacing
+from jscfa.reachability.doubt import Verdict
 from jscfa.reachability.paths import Step
 from jscfa.reachability.unused import Unused
 
@@ -19,6 +20,10 @@ _RULES = {
     "unused-function": "No entry reaches this function.",
     "unused-file": "No entry reaches a function of this file.",
     "unused-package": "No entry reaches a function of this package.",
+    "possible-target": "No chain of calls leads to the target, but it may run.",
+    "possible-function": "No entry reaches this function, but it may run.",
+    "possible-file": "No entry reaches a function of this file, but it may be used.",
+    "possible-package": "No entry reaches a function of this package, but it may be used.",
 }
 
 
@@ -41,22 +46,43 @@ def chain_result(chain: Sequence[Step]) -> Json:
     }
 
 
-def unused_result(unused: Unused) -> Json:
+def doubt_result(target: str, verdict: Verdict) -> Json:
+    """Placed at the hole, if there is one."""
     return {
-        "ruleId": f"unused-{unused.kind}",
+        "ruleId": "possible-target",
+        "level": "warning",
+        "message": _message(f"No chain to {target}. {verdict.text}."),
+        "locations": [_location(*verdict.place)] if verdict.place else [],
+    }
+
+
+def unused_result(unused: Unused) -> Json:
+    result: Json = {
+        "ruleId": f"{'possible' if unused.liveness == 'possible' else 'unused'}-{unused.kind}",
         "level": "note",
         "message": _message(f"The {unused.kind} {unused.name} {unused.reason}."),
         "locations": [_location(unused.file, unused.line, unused.col)],
     }
+    if unused.hole_file and unused.hole_line and unused.hole_col:
+        about = {"message": _message(f"A hole of the kind {unused.hole_kind} may lead to it.")}
+        result["relatedLocations"] = [_location(unused.hole_file, unused.hole_line, unused.hole_col) | about]
+    return result
 
 
-def run(command: str, labels: Mapping[str, str], results: Sequence[Json] | None, problem: str | None) -> Json:
+def run(
+    command: str,
+    labels: Mapping[str, str],
+    results: Sequence[Json] | None,
+    problem: str | None,
+    warning: str | None = None,
+) -> Json:
     """The run of one analysis. Without `results` it says that nothing is known, which is not that nothing is there."""
     used = sorted({result["ruleId"] for result in results or ()})
     rules = [{"id": rule, "shortDescription": {"text": _RULES[rule]}} for rule in used]
     invocation: Json = {"executionSuccessful": problem is None}
-    if problem is not None:
-        invocation["toolExecutionNotifications"] = [{"level": "error", "message": _message(problem)}]
+    notes = {"error": problem, "warning": warning}
+    if notifications := [{"level": level, "message": _message(text)} for level, text in notes.items() if text]:
+        invocation["toolExecutionNotifications"] = notifications
     return {
         "tool": {"driver": {"name": "jscfa", "version": __version__, "rules": rules}},
         "automationDetails": {"id": "/".join(["jscfa", command, *labels.values(), ""])},

@@ -2,6 +2,7 @@
 
 from typing import NamedTuple
 
+from jscfa.reachability.holes import functions_sql, read_holes
 from jscfa.results.reader import Database
 
 
@@ -14,39 +15,81 @@ class Unused(NamedTuple):
     col: int
     package: str | None
     reason: str
+    liveness: str | None
+    """None where the results know nothing of doubt."""
+    hole_kind: str | None = None
+    hole_file: str | None = None
+    hole_line: int | None = None
+    hole_col: int | None = None
+
+
+def unused_columns(possible: bool) -> tuple[str, ...]:
+    return Unused._fields if possible else Unused._fields[: Unused._fields.index("liveness")]
 
 
 # A file or package counts as used if one of its functions runs. One without functions, which may hold constants or
 # only pass on exports, counts as used if it is loaded. What did not parse in full may hide calls, so it is left out.
+# What would count as used if the possible functions ran is in doubt.
 _UNUSED = """
 WITH own_packages AS (SELECT DISTINCT package, version FROM files WHERE entry),
-per_file AS (
-    SELECT path, files.package, version, status = 'ok' AS whole,
+code AS (
+    SELECT f.*, version, status = 'ok' AS whole, name = '<module>' AS is_module,
+           liveness IS NOT DISTINCT FROM 'possible' AS possible,
            EXISTS (FROM own_packages o WHERE (o.package, o.version) IS NOT DISTINCT FROM (files.package, files.version))
-               AS own,
-           bool_or(reachable AND name = '<module>') AS loaded,
-           count(*) FILTER (name <> '<module>') AS defined,
-           count(*) FILTER (name <> '<module>' AND reachable) AS run
-    FROM files JOIN functions ON file = path GROUP BY path, files.package, version, status
+               AS own
+    FROM files JOIN {functions} f ON file = path
+),
+members AS (
+    SELECT 'package' AS kind, concat_ws('@', package, version) AS whole_name, * FROM code
+    WHERE package IS NOT NULL AND NOT own
+    UNION ALL SELECT 'file', file, * FROM code WHERE own OR {deps}
+),
+wholes AS (
+    SELECT kind, whole_name AS name, min(file) AS file, package,
+           bool_or(reachable AND is_module) AS loaded, bool_or(possible AND is_module) AS may_load,
+           bool_or(NOT is_module) AS defines, bool_or(reachable AND NOT is_module) AS runs,
+           bool_or(possible AND NOT is_module) AS may_run, min(hole_id) AS hole_id
+    FROM members GROUP BY kind, whole_name, package HAVING bool_and(whole)
 )
-SELECT 'package' AS kind, concat_ws('@', package, version) AS name, min(path) AS file, 1 AS line, 1 AS col, package,
-       if(bool_or(loaded), 'is loaded, but none of its functions is called', 'is never loaded') AS reason
-FROM per_file WHERE package IS NOT NULL AND NOT own GROUP BY package, version
-HAVING bool_and(whole) AND (NOT bool_or(loaded) OR (sum(defined) > 0 AND sum(run) = 0))
+SELECT kind, name, file, 1 AS line, 1 AS col, package,
+       CASE WHEN may_run THEN 'has functions that may be called'
+            WHEN loaded THEN 'is loaded, but none of its functions is called'
+            WHEN may_load AND defines THEN 'may be loaded, but none of its functions is called'
+            WHEN may_load THEN 'may be loaded'
+            ELSE 'is never loaded' END AS reason,
+       may_run OR (may_load AND NOT defines) AS possible, hole_id
+FROM wholes WHERE NOT loaded OR (defines AND NOT runs)
 UNION ALL
-SELECT 'package', package, manifest, 1, 1, package, 'is a dependency that no analysed file imports'
+SELECT 'package', package, manifest, 1, 1, package, 'is a dependency that no analysed file imports', NULL, NULL
 FROM internal.unimported
 UNION ALL
-SELECT 'file', path, path, 1, 1, package,
-       if(loaded, 'is loaded, but none of its functions is called', 'is never loaded')
-FROM per_file WHERE (own OR {deps}) AND whole AND (NOT loaded OR (defined > 0 AND run = 0))
-UNION ALL
-SELECT 'function', name, file, line, col, functions.package, 'is never called'
-FROM functions JOIN per_file ON file = path WHERE (own OR {deps}) AND NOT reachable AND name <> '<module>'
+SELECT 'function', name, file, line, col, package, if(possible, 'may be called', 'is never called'), possible, hole_id
+FROM code WHERE (own OR {deps}) AND NOT reachable AND NOT is_module
 """
 
 
 def find_unused(database: Database, deps: bool) -> list[Unused]:
-    """Packages, then files, then functions. Those two are only the program's own, unless `deps` is set."""
-    query = f"FROM ({_UNUSED.format(deps=deps)}) ORDER BY kind = 'function', kind = 'file', file, line, col, name"
-    return [Unused(*row) for row in database.rows(query)]
+    """The dead and the possible: packages, then files, then functions.
+
+    Those two are only the program's own, unless `deps` is set.
+    """
+    functions = functions_sql(database)
+    holes = {hole.id: hole for hole in read_holes(database)}
+    # Any dependency may be what an import of an unknown name loads.
+    unknown_import = next((hole.id for hole in holes.values() if hole.kind == "import"), None)
+    unexplained = database.rows(f"SELECT 1 FROM {functions} WHERE liveness = 'possible' AND hole_id IS NULL LIMIT 1")
+    query = _UNUSED.format(functions=functions, deps=deps)
+    found = []
+    for *row, is_possible, hole_id in database.rows(
+        f"FROM ({query}) ORDER BY kind = 'function', kind = 'file', file, line, col, name"
+    ):
+        if is_possible is None:
+            is_possible, hole_id = unknown_import is not None or bool(unexplained), unknown_import
+        is_possible = is_possible or database.partial_warning is not None
+        unused = Unused._make([*row, "possible" if is_possible else "dead", None, None, None, None])
+        if database.doubt_warning and not is_possible:
+            unused = unused._replace(liveness=None)
+        if is_possible and (hole := holes.get(hole_id)):
+            unused = unused._replace(hole_kind=hole.kind, hole_file=hole.file, hole_line=hole.line, hole_col=hole.col)
+        found.append(unused)
+    return found

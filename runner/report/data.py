@@ -4,8 +4,11 @@ from typing import Any
 
 from jscfa import __version__
 from jscfa.reachability.graph import CallGraph
+from jscfa.reachability.holes import read_holes, worst_holes
 from jscfa.reachability.names import known_name
 from jscfa.results.reader import Database
+
+_WORST_HOLES = 5
 
 
 def report_data(database: Database, title: str) -> dict[str, Any]:
@@ -27,11 +30,13 @@ def report_data(database: Database, title: str) -> dict[str, Any]:
         (site_numbers[site], outside_numbers[name] if callee is None else function_numbers[callee], kind)
         for site, callee, name, kind in database.rows("SELECT site_id, callee_id, callee, kind FROM calls")
     ]
+    holes = read_holes(database)
+    hole_numbers = {hole.id: number for number, hole in enumerate(holes)}
     return {
         "title": title,
         "version": __version__,
         "policy": database.options.policy_name,
-        "warning": database.partial_warning,
+        "warning": database.partial_warning or database.doubt_warning,
         "metrics": dict(database.rows("FROM metrics")),
         "files": files,
         "functions": [
@@ -41,7 +46,8 @@ def report_data(database: Database, title: str) -> dict[str, Any]:
                 each.line,
                 each.col,
                 each.end_line,
-                each.reachable,
+                each.liveness,
+                None if each.hole_id is None else hole_numbers[each.hole_id],
             )
             for each in graph.functions.values()
         ],
@@ -53,5 +59,11 @@ def report_data(database: Database, title: str) -> dict[str, Any]:
             for id, call in graph.search(graph.starts()).items()
             if call is not None
         ],
+        "holes": [
+            (function_numbers[hole.function_id], hole.line, hole.col, hole.text, hole.kind, hole.functions)
+            for hole in holes
+        ],
+        "holeKinds": list({hole.kind: (hole.kind, hole.why, hole.advice) for hole in holes}.values()),
+        "worstHoles": [hole_numbers[hole.id] for hole in worst_holes(holes, _WORST_HOLES)],
         "diagnostics": database.rows("SELECT severity, file, line, message FROM diagnostics"),
     }

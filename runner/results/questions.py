@@ -1,6 +1,6 @@
 """The everyday questions: who calls this, what does it call, and what may it hold."""
 
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any
 
 from jscfa.results.lookup import Place, find_names, find_place, functions_at, functions_starting_at
@@ -17,12 +17,19 @@ _CALL_COLUMNS = "caller, file, line, col, callee, callee_file, callee_line, kind
 _VALUE_COLUMNS = "variable, function, file, line, col, value, value_kind, value_file, value_line"
 
 
-def callers(database: Database, function: str) -> Answer:
+def functions_meant(database: Database, function: str) -> set[int | str]:
+    """The ids of those with source, and the names of those without."""
     if place := find_place(database, function):
-        condition = _among("callee_id", functions_at(database, place))
-    else:
-        known = _column(database, "SELECT name FROM functions UNION SELECT callee FROM calls")
-        condition = _among("callee", find_names(function, known, "function"))
+        return set(functions_at(database, place))
+    known = database.rows("SELECT name, id FROM functions UNION SELECT callee, NULL FROM calls WHERE callee_id IS NULL")
+    names = set(find_names(function, {name for name, _ in known}, "function"))
+    return {name if id is None else id for name, id in known if name in names}
+
+
+def callers(database: Database, functions: Collection[int | str]) -> Answer:
+    inside = _among("callee_id", (each for each in functions if isinstance(each, int)))
+    outside = _among("callee", (each for each in functions if isinstance(each, str)))
+    condition = f"{inside} OR (callee_id IS NULL AND {outside})"
     order = "file, line, col, site_id, callee, callee_id, kind"
     return database.stream(f"SELECT {_CALL_COLUMNS} FROM calls WHERE {condition} ORDER BY {order}")
 

@@ -1,6 +1,7 @@
 """Opens a results file for queries that can change nothing and reach nothing else."""
 
 import os
+import re
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -15,6 +16,7 @@ from jscfa.results.destination import is_database
 from jscfa.results.schema import FORMAT_VERSION, sql_string
 
 _BATCH_ROWS = 4096
+_ASKS_FOR_DOUBT = re.compile(r"\b(holes|liveness|hole_id)\b", re.I)
 
 
 class Database:
@@ -42,6 +44,17 @@ class Database:
         """What every answer must say, if the result is partial."""
         limit = self._run.get("stopped_by")
         return limit and f"partial result: the solver stopped at {limit}, so calls and values are missing"
+
+    @property
+    def doubt_warning(self) -> str | None:
+        """What an answer on liveness must say, if the results are from before jscfa recorded it."""
+        if "records_doubt" in self._run:
+            return None
+        return "an earlier jscfa wrote these results, which cannot tell dead code from possible; analyse again"
+
+    def warning_for(self, sql: str) -> str | None:
+        """The `doubt_warning`, if it bears on a user's query."""
+        return self.doubt_warning if _ASKS_FOR_DOUBT.search(sql) else None
 
     def tables(self) -> list[str]:
         """The names of the public tables and views."""

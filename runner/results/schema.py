@@ -6,16 +6,22 @@ FORMAT_VERSION = 1
 _SPAN = "line INTEGER, col INTEGER, end_line INTEGER, end_col INTEGER"
 _DEFINITIONS = {
     "files": "path VARCHAR, package VARCHAR, version VARCHAR, status VARCHAR, entry BOOLEAN",
-    "functions": f"id INTEGER, name VARCHAR, file VARCHAR, {_SPAN}, package VARCHAR, reachable BOOLEAN",
+    "functions": f"id INTEGER, name VARCHAR, file VARCHAR, {_SPAN}, package VARCHAR, reachable BOOLEAN, "
+    "liveness VARCHAR, hole_id INTEGER",
     "call_sites": f"id INTEGER, caller VARCHAR, caller_id INTEGER, file VARCHAR, {_SPAN}, text VARCHAR, status VARCHAR",
     "calls": "caller VARCHAR, callee VARCHAR, caller_id INTEGER, callee_id INTEGER, file VARCHAR, line INTEGER, "
     "col INTEGER, callee_file VARCHAR, callee_line INTEGER, kind VARCHAR, site_id INTEGER",
     "listeners": "file VARCHAR, line INTEGER, col INTEGER, target VARCHAR, target_file VARCHAR, target_line INTEGER, "
     "event VARCHAR, handler VARCHAR, handler_id INTEGER, handler_file VARCHAR, handler_line INTEGER",
+    "holes": f"id INTEGER, kind VARCHAR, file VARCHAR, {_SPAN}, text VARCHAR, function VARCHAR, function_id INTEGER, "
+    "functions INTEGER, why VARCHAR, advice VARCHAR",
     "metrics": "name VARCHAR, value DOUBLE",
     "diagnostics": "severity VARCHAR, file VARCHAR, line INTEGER, message VARCHAR",
-    # Holds format_version, jscfa_version, options, and for a partial result stopped_by.
+    # Holds format_version, jscfa_version, options, and for a partial result stopped_by. Results that lack the key
+    # records_doubt also lack `holes`, `internal.decisions`, and the columns `liveness` and `hole_id`.
     "internal.run": "key VARCHAR, value VARCHAR",
+    # The input facts that were decided between rounds of solving.
+    "internal.decisions": "relation VARCHAR, row VARCHAR",
     "internal.sources": "path VARCHAR, text VARCHAR",
     "internal.unimported": "package VARCHAR, manifest VARCHAR",
     "internal.value_descriptions": "id INTEGER, text VARCHAR, kind VARCHAR, file VARCHAR, line INTEGER",

@@ -9,6 +9,7 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import MODULE, Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.call_tables import CallTables
+from jscfa.results.doubt_tables import DoubtTables
 from jscfa.results.layer_tables import layer_tables, written_expressions
 from jscfa.results.own_tables import column_types, own_rows, table_name
 from jscfa.results.places import Places
@@ -44,19 +45,23 @@ def tabulate(
     outputs: Sequence[Output] = (),
     unimported: Sequence[Row] = (),
     layers: Layers = NO_LAYERS,
+    decisions: Sequence[tuple[str, str]] = (),
 ) -> Tables:
     places = Places(program)
     calls = CallTables(program, places, solution)
     values = ValueTables(program, places, solution)
+    doubt = DoubtTables(places, solution, is_partial=stopped_by is not None or solution.partial)
     tables = Tables(stopped_by=stopped_by)
     tables.put("files", [(file.path, file.package, file.version, file.status, file.is_entry) for file in program.files])
-    tables.put("functions", calls.functions())
+    tables.put("functions", [(*row, *doubt.of_function(row[0])) for row in calls.functions()])
     tables.put("call_sites", calls.call_sites())
     tables.put("calls", calls.calls())
     tables.put("listeners", values.listeners())
+    tables.put("holes", doubt.holes())
     tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
     tables.put("internal.sources", [(file.path, file.text) for file in program.files])
     tables.put("internal.unimported", unimported)
+    tables.put("internal.decisions", decisions)
     tables.put("internal.value_descriptions", values.values())
     tables.put("internal.variables", values.variables)
     tables.put("internal.expressions", written_expressions(places, values) if layers else values.expressions)
@@ -68,8 +73,8 @@ def tabulate(
         tables.types[table_name(output)] = column_types(output)
         tables.put(table_name(output), own_rows(output, places, values, solution))
     tables.metrics = {"partial": stopped_by is not None, "files": len(program.files)}
-    tables.metrics["coarse"] = bool(_whole_program_reasons(places, solution))
-    tables.metrics |= calls.metrics() | values.metrics()
+    tables.metrics["coarse"] = doubt.has_merged() or bool(_whole_program_reasons(places, solution))
+    tables.metrics |= calls.metrics() | values.metrics() | doubt.metrics()
     return tables
 
 

@@ -25,6 +25,7 @@ def write_results(path: Path, tables: Tables, options: Options) -> None:
     if path.exists() and path.stat().st_size and not holds_results(path):
         raise JscfaError(f"{path}: will not replace a database that is not a jscfa result")
     run = {"format_version": str(FORMAT_VERSION), "jscfa_version": __version__, "options": options.to_json()}
+    run["records_doubt"] = "1"
     if tables.stopped_by is not None:
         run["stopped_by"] = tables.stopped_by
     tables.put("internal.run", list(run.items()))

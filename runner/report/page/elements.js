@@ -23,6 +23,7 @@ const number = (value) => value.toLocaleString("en");
 const counted = (value, noun) => `${number(value)} ${noun}${value === 1 ? "" : "s"}`;
 const baseName = (path) => path.slice(path.lastIndexOf("/") + 1);
 const label = (thing) => (thing.isModule ? baseName(thing.parent.path) : thing.name);
+const isFaint = (thing) => thing.reachable === false && thing.liveness !== "possible";
 
 function address(thing, line, col) {
   return `#${[thing.key, line, col].filter((part) => part !== undefined).join(":")}`;
@@ -45,12 +46,26 @@ function row(href, title, subtitle, tag) {
 }
 
 function thingRow(thing) {
-  const tag = thing.entry ? "entry" : thing.reachable === false ? "unreachable" : "";
+  const tag = thing.entry ? "entry" : thing.reachable === false ? thing.liveness : "";
   return row(address(thing), thing.version ? `${thing.name} ${thing.version}` : label(thing), caption(thing), tag);
 }
 
 function unresolvedRow({ caller, line, col, text }) {
   return row(address(caller, line, col), text, `${caller.parent.name}:${line}`);
+}
+
+function holeRow({ owner, line, col, text, kind, hanging }) {
+  const node = row(address(owner, line, col), text, `${owner.parent.name}:${line}`);
+  node.firstChild.after(element("span", { class: "tag warning" }, kind));
+  if (hanging) node.append(element("span", { class: "advice" }, `May lead to ${counted(hanging, "function")}.`));
+  return node;
+}
+
+function explainedHoleRow(hole) {
+  const node = holeRow(hole);
+  node.append(element("span", { class: "advice" }, `Why: ${hole.why}.`));
+  node.append(element("span", { class: "advice" }, `What to do: ${hole.advice}.`));
+  return node;
 }
 
 /** A list that draws its rows a page at a time. */

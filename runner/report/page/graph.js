@@ -61,7 +61,8 @@ function drawEdge(edge, graph) {
 
 function drawNode(thing, graph, view) {
   const { x, y, width, height, title, subtitle } = graph.node(thing.key);
-  const states = { focus: thing === view.focus, entry: thing.entry, dead: thing.reachable === false };
+  const states = { focus: thing === view.focus, entry: thing.entry, dead: isFaint(thing) };
+  states.possible = thing.liveness === "possible";
   const classes = ["node", thing.type, ...Object.keys(states).filter((state) => states[state])];
   const box = shape(
     "g",

@@ -26,10 +26,12 @@ const files = data.files.map(([path, name, version, entry, text], number) => {
   return addThing("file", `file-${number}`, shortPath, { parent, path, entry, text: text ?? "" });
 });
 
-const functions = data.functions.map(([name, fileNumber, line, col, endLine, reachable], number) => {
+const functions = data.functions.map(([name, fileNumber, line, col, endLine, liveness, holeNumber], number) => {
   const file = files[fileNumber];
   const isModule = name === "<module>";
-  const fields = { parent: file, line, col, endLine, reachable, isModule, entry: isModule && file.entry };
+  // Results that know nothing of doubt have no liveness for what is not live.
+  const state = { reachable: liveness === "live", liveness: liveness ?? "unreachable", holeNumber };
+  const fields = { parent: file, line, col, endLine, isModule, entry: isModule && file.entry, ...state };
   return addThing("function", `function-${number}`, name, fields);
 });
 
@@ -39,6 +41,12 @@ const sites = data.sites.map(([caller, line, col, text, unresolved]) => {
   return { caller: functions[caller], line, col, text, unresolved };
 });
 const unresolvedSites = sites.filter((site) => site.unresolved);
+
+const holeKinds = new Map(data.holeKinds.map(([kind, why, advice]) => [kind, { why, advice }]));
+/** The worst first. `hanging` counts the possible functions that a hole may lead to. */
+const holes = data.holes.map(([owner, line, col, text, kind, hanging]) => {
+  return { owner: functions[owner], line, col, text, kind, hanging, ...holeKinds.get(kind) };
+});
 
 for (const [siteNumber, calleeNumber, kind] of data.calls) {
   const site = sites[siteNumber];

@@ -6,11 +6,13 @@ function showSummary() {
     [packagesByName.size, "packages"],
     [metrics.files, "files"],
     [metrics.functions, "functions"],
-    [metrics.reachable_functions, "reachable"],
+    [metrics.reachable_functions, "live"],
+    [metrics.possible_functions, "possible"],
+    [metrics.dead_functions, "dead"],
     [metrics.call_edges, "call edges"],
     [metrics.unresolved_call_sites, `of ${number(metrics.reachable_call_sites)} calls unresolved`],
   ];
-  for (const [value, name] of figures) {
+  for (const [value, name] of figures.filter(([value]) => value !== undefined)) {
     byId("summary").append(element("div", {}, element("dt", {}, name), element("dd", {}, number(value))));
   }
   byId("about").textContent = `${data.policy} policy · jscfa ${data.version}`;
@@ -48,6 +50,10 @@ const TABS = {
     find: (words) =>
       unresolvedSites.filter(({ text, caller }) => hasWords(`${text} ${caller.name} ${caller.parent.name}`, words)),
     makeRow: unresolvedRow,
+  },
+  Holes: {
+    find: (words) => holes.filter(({ text, kind, owner }) => hasWords(`${text} ${kind} ${owner.parent.name}`, words)),
+    makeRow: holeRow,
   },
   Notes: {
     find: (words) => data.diagnostics.filter((note) => hasWords(note.join(" "), words)),
@@ -107,12 +113,18 @@ function showDetails(thing) {
     "div",
     { class: "head" },
     element("span", { class: "type" }, thing.isModule ? "module" : thing.type),
-    thing.reachable === false && element("span", { class: "tag unreachable" }, "unreachable"),
+    thing.reachable === false && element("span", { class: `tag ${thing.liveness}` }, thing.liveness),
     element("h2", {}, thing.type === "file" ? baseName(thing.path) : label(thing)),
     element("p", {}, where ?? caption(thing)),
   );
   const sections = [];
   if (thing.reachable) sections.push(chainSection(thing));
+  if (holes[thing.holeNumber]) {
+    sections.push(section("doubt", "Possible through", [holes[thing.holeNumber]], explainedHoleRow));
+  }
+  if (thing === overview && data.worstHoles.length) {
+    sections.push(section("worst", "Worst holes", data.worstHoles.map((each) => holes[each]), explainedHoleRow));
+  }
   if (thing.type === "function" || thing.type === "outside") {
     sections.push(section("callers", "Callers", thing.incoming, callerRow));
   }
@@ -122,6 +134,8 @@ function showDetails(thing) {
     const unresolved = unresolvedSites.filter((site) => site.caller === thing);
     sections.push(section("callees", "Callees", calls, calleeRow));
     if (unresolved.length) sections.push(section("gaps", "Unresolved calls", unresolved, unresolvedRow));
+    const own = holes.filter((hole) => hole.owner === thing);
+    if (own.length) sections.push(section("holes", "Holes", own, explainedHoleRow));
   } else if (thing.members.length) {
     sections.push(section("members", `${thing.members[0].type}s`, thing.members, thingRow));
   }

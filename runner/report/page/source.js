@@ -45,7 +45,7 @@ function showSource(subject, line, col) {
       inside: subject !== file && !subject.isModule && subject.line <= at && at <= subject.endLine,
       current: at === line,
       unresolved: unresolved.has(at),
-      dead: owner.reachable === false && owner.line < at && at < owner.endLine,
+      dead: isFaint(owner) && owner.line < at && at < owner.endLine,
     };
     const classes = ["line", ...Object.keys(states).filter((state) => states[state])];
     const title = `${states.unresolved ? "An unresolved call in " : ""}${label(owner)}`;

@@ -91,9 +91,21 @@ def test_chains_start_at_the_exports_of_a_folder(chains, tmp_path):
 
 
 def test_no_chain_says_what_limits_the_claim(results, run_jscfa):
-    assert "Reachable code has 1 unresolved call;" in run_jscfa("path", results, "--to", "dead").out
-    assert "has 0 unresolved calls." in run_jscfa("path", results, "--to", "dead", "--from", "far").out
+    assert "It is dead" in run_jscfa("path", results, "--to", "dead").out
+    assert "through the hole at main.js:6:38" in run_jscfa("path", results, "--to", "far", "--from", "loop").out
     assert "were not analysed" in run_jscfa("path", results, "--to", "near", "--from", "dead").out
+
+
+def test_what_an_unresolved_call_names_is_not_dead(tmp_path):
+    code = """\
+function helper() {}
+function spare() {}
+exports.lost = function lost() { helper(); return function inner() {}; };
+({}).lost();
+"""
+    with jscfa.analyze(write_files(tmp_path, {"main.js": code}) / "main.js") as results:
+        assert list(results.functions.query("liveness == 'dead'").name) == ["spare"]
+        assert list(results.holes.line) == [4]
 
 
 def test_exit_statuses(results, run_jscfa):
@@ -120,7 +132,6 @@ def test_unused(results, run_jscfa):
     ]
     functions = run_jscfa("unused", results, "--deps", "--kind", "function", "--format", "json")
     assert functions.rows("name")[:3] == [("dead",), ("exports.rest",), ("exports.print",)]
-    assert "1 unresolved call" in functions.err
 
 
 def test_a_partial_result_shows_nothing_to_be_unused(results, run_jscfa, tmp_path):

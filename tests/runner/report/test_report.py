@@ -1,5 +1,6 @@
 import random
 
+import handmade
 import pytest
 from browser import Browser
 from repositories import write_files
@@ -61,7 +62,7 @@ def test_one_file_with_the_licence_of_its_library(report, run_jscfa):
 
 
 def test_the_graph_opens_from_packages_to_functions(page):
-    assert page.texts("#summary dd") == ["2", "2", "6", "6", "6", "1"]
+    assert page.texts("#summary dd") == ["2", "2", "6", "6", "0", "0", "6", "1"]
     assert nodes(page) == ["app", "query"]
     page.click(".node text", "query")
     assert nodes(page) == ["app", "index.js"]
@@ -90,6 +91,28 @@ def test_unresolved_calls(page):
     assert page.texts(".current.unresolved a") == ["2"]
 
 
+def test_holes_and_liveness(browser, tmp_path):
+    doubt = {
+        "reachable": [(handmade.MODULE,), (handmade.RUN,)],
+        "hole": [(handmade.MYSTERY, "unresolved"), (handmade.TASK, HOSTILE)],
+        "suspects": [(handmade.MYSTERY, handmade.UNUSED)],
+        "possible": [(handmade.UNUSED,)],
+    }
+    with Database(handmade.write(tmp_path / "r.duckdb", rows=doubt)) as database:
+        (tmp_path / "report.html").write_text(render(report_data(database, "doubt")), encoding="utf-8")
+    browser.open(tmp_path / "report.html")
+    assert browser.texts("#found .tag") == ["entry", "dead", "dead", "possible"]
+    assert browser.texts("#worst .name") == ["mystery()"]
+    assert "--models" in browser.texts("#worst .advice")[-1]
+    browser.click("#found .name", "unused")
+    assert (browser.texts(".head .tag"), browser.texts("#doubt .name")) == (["possible"], ["mystery()"])
+    browser.click("#tabs button", "Holes")
+    assert browser.texts("#found .tag") == ["unresolved", HOSTILE]
+    browser.click("#found .name", "mystery")
+    assert browser.texts(".current a") == ["7"]
+    assert browser.errors() == []
+
+
 def test_names_and_source_stay_text(page):
     page.search("onerror")
     page.click("#found .name", "")
@@ -105,7 +128,7 @@ def test_a_large_program_is_drawn_a_part_at_a_time(browser, report, tmp_path):
         data = report_data(database, "large")
     data |= {
         "files": [(f"p{n % 90}/f{n}.js", f"p{n % 90}", "1", n == 0, "f();\n" * 2000) for n in range(400)],
-        "functions": [(f"f{n}", n % 400, 1 + n // 4, 1, 2 + n // 4, True) for n in range(6000)],
+        "functions": [(f"f{n}", n % 400, 1 + n // 4, 1, 2 + n // 4, "live", None) for n in range(6000)],
         "sites": [(pick(6000), 1, 1, "f()", n % 5 == 0) for n in range(20_000)],
         "calls": [(pick(20_000), 0 if n % 10 == 0 else pick(6000), "call") for n in range(50_000)],
         "lastCalls": [],

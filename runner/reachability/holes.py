@@ -1,0 +1,48 @@
+"""The holes of a stored analysis."""
+
+from typing import NamedTuple
+
+from jscfa.results.reader import Database
+
+
+class Hole(NamedTuple):
+    id: int
+    kind: str
+    file: str
+    line: int
+    col: int
+    text: str
+    function_id: int
+    functions: int
+    why: str
+    advice: str
+
+    def __str__(self) -> str:
+        return f"{self.file}:{self.line}:{self.col} `{self.text}` ({self.kind}: {self.why})"
+
+
+def read_holes(database: Database) -> list[Hole]:
+    """The worst first."""
+    if database.doubt_warning:
+        return []
+    return [
+        Hole(*row) for row in database.rows(f"SELECT {', '.join(Hole._fields)} FROM holes ORDER BY functions DESC, id")
+    ]
+
+
+def worst_holes(holes: list[Hole], count: int) -> list[Hole]:
+    """The first that functions hang on, one for each place."""
+    found: dict[object, Hole] = {}
+    for hole in holes:
+        if not hole.functions or len(found) == count:
+            break
+        found.setdefault((hole.file, hole.line, hole.col), hole)
+    return list(found.values())
+
+
+def functions_sql(database: Database) -> str:
+    """The table `functions`. Where the results know nothing of doubt, the liveness of what is not live is null."""
+    if not database.doubt_warning:
+        return "functions"
+    stored = "id, name, file, line, col, end_line, end_col, package, reachable"
+    return f"(SELECT {stored}, if(reachable, 'live', NULL) AS liveness, NULL::INTEGER AS hole_id FROM functions)"
