@@ -2,14 +2,35 @@
 
 import re
 
+_MARK = "\ufdd0"
+"""A noncharacter. Until a name is escaped, it and the digit after it stand for "@" or for the mark itself."""
+_AT, _OWN_MARK = _MARK + "1", _MARK + "0"
 _SHORT = {"\\": "\\\\", "\t": "\\t", "\n": "\\n", "\r": "\\r"}
 _LONG = {escaped: character for character, escaped in _SHORT.items()}
 _UNSAFE = re.compile("[\\\\\t\n\r\0\v\f\x1c-\x1e\x85\u2028\u2029\ud800-\udfff]")
 _ESCAPE = re.compile(r"\\(?:[\\tnr]|u[0-9a-f]{4})")
 
 
+def as_name(text: str) -> str:
+    """A string of the source, set apart from the keys of the rules, which start with "@".
+
+    Every "@" is marked, so that two names joined are the name of their joined texts.
+    """
+    return text if "@" not in text and _MARK not in text else text.replace(_MARK, _OWN_MARK).replace("@", _AT)
+
+
+def as_written(name: str) -> str:
+    """Undoes `as_name`."""
+    return name.replace(_AT, "@").replace(_OWN_MARK, _MARK) if _MARK in name else name
+
+
+def escape_name(name: str) -> str:
+    """`escape` for a symbol that may come from `as_name`."""
+    return escape(name).replace(_AT, "\\u0040").replace(_OWN_MARK, _MARK)
+
+
 def needs_escape(text: str) -> bool:
-    return _UNSAFE.search(text) is not None
+    return _MARK in text or _UNSAFE.search(text) is not None
 
 
 def escape(text: str) -> str:

@@ -17,7 +17,7 @@ from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.reading import read_text
 from jscfa.extractor.schema import ALL_COLUMNS, SYMBOL
 from jscfa.extractor.serialization import dump_facts, load_facts
-from jscfa.extractor.symbols import escape, needs_escape
+from jscfa.extractor.symbols import escape_name, needs_escape
 
 URL_PREFIX = "\0url:"
 """Marks the specifier of an `Import` as the `src` of a page's script, which resolves as a URL."""
@@ -132,6 +132,6 @@ def _escape_symbols(relations: Relations) -> None:
         for column, column_type in enumerate(ALL_COLUMNS[name]):
             if column_type == SYMBOL and needs_escape("".join(map(itemgetter(column), rows))):
                 rows[:] = [
-                    (*row[:column], escape(row[column]), *row[column + 1 :]) if needs_escape(row[column]) else row
+                    (*row[:column], escape_name(row[column]), *row[column + 1 :]) if needs_escape(row[column]) else row
                     for row in rows
                 ]

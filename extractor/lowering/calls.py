@@ -99,6 +99,9 @@ def _call(cx: Context, node: Node) -> Value:
         elif binding is not None and binding.is_require:
             return _require(cx, site, arguments)
         callee = cx.lower(callee_node)
+        if cx.with_objects:
+            for object in cx.objects_around(name, span):
+                receiver = cx.either(receiver, object, span)
     elif kind == "import":
         return _dynamic_import(cx, site, node, arguments)
     elif kind == "super":

@@ -11,7 +11,7 @@ from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Scope, V
 from jscfa.extractor.lowering.dispatch import handler_table
 from jscfa.extractor.lowering.sheet import Function, Sheet, Span
 from jscfa.extractor.lowering.text import call_text, unescape
-from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Value, leaf
+from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, is_number, is_string, leaf
 
 Key = str | Value
 """A property name, or the value of a computed key."""
@@ -96,6 +96,10 @@ class Context:
         """Whether each `using` that the grammar reads as an assignment is awaited, by its offset."""
         self.stored_key: tuple[Node, Key] | None = None
         """The key `a[i]` of the latest assignment `o[a[i]] = ...`, and what it gave."""
+        self.copies: dict[int, list[int]] = defaultdict(list)
+        """The sites that have copied properties to each literal."""
+        self.with_objects: list[tuple[Binding, dict[str, Binding | None]]] = []
+        """The object of each `with` around this point, and the names that were in scope there."""
         self.has_instance_hooks = b"hasInstance" in source
         self.has_optional_chains = b"?." in source
         self.has_create_require = b"createRequire" in source
@@ -196,6 +200,14 @@ class Context:
             self.drafts["write_global"].append((self.function.id, name, value))
         else:
             self.write(binding, value, span)
+        if self.with_objects:
+            for object in self.objects_around(name, span):
+                self.store(object, name, value, span)
+
+    def objects_around(self, name: str, span: Span) -> list[Value]:
+        """The objects of the `with` statements in which `name` is looked up first."""
+        binding = self.names.get(name)
+        return [self.read(object, span) for object, names in self.with_objects if names.get(name) is binding]
 
     def read_global(self, name: str, span: Span) -> Value:
         return leaf(self.function, "read_global", name, span)
@@ -266,6 +278,7 @@ class Context:
     def define(self, object: int, key: Key, value: Value, role: str, span: Span) -> None:
         if isinstance(key, str) and key is not INDEX:
             self.drafts["define"].append((self.function.id, object, key, value, role))
+            self.override(object, key)
         elif role in ("get", "set"):
             computed = self.number(span) if isinstance(key, str) else key
             self.drafts["define_computed"].append((self.function.id, object, computed, value, role))
@@ -273,7 +286,19 @@ class Context:
             self.store(object, key, value, span)
 
     def copy_properties(self, object: int, source: Value, span: Span) -> None:
-        self.drafts["copy_properties"].append((self.function.id, self.new_site(span), object, source))
+        site = self.new_site(span)
+        self.drafts["copy_properties"].append((self.function.id, site, object, source))
+        self.copies[object].append(site)
+
+    def override(self, object: int, key: Key) -> None:
+        """`object` gets `key` for itself, whatever has been copied to it so far."""
+        if object in self.copies and isinstance(key, str) and key is not INDEX:
+            self.sheet.rows["overridden"] += [(site, key) for site in self.copies[object]]
+
+    def convert(self, operand: Value, span: Span) -> None:
+        """An operator turns `operand` into a number."""
+        if operand and not isinstance(operand, Sum) and not is_number(operand) and not is_string(operand):
+            self.drafts["convert"].append((self.function, self.function.catcher, operand, span))
 
     def call(self, site: int, callee: Value, kind: str, arguments: list[Value], receiver: Value = NOTHING) -> None:
         self.drafts["call"].append((self.function.id, site, callee, kind))

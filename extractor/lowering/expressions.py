@@ -11,9 +11,10 @@ from jscfa.extractor.lowering.literals import add
 from jscfa.extractor.lowering.naming import lower_named, takes_name
 from jscfa.extractor.lowering.patterns import assign
 from jscfa.extractor.lowering.syntax import unwrap
-from jscfa.extractor.lowering.values import NOTHING, Value, leaf
+from jscfa.extractor.lowering.values import NOTHING, Value, is_number, leaf
 
-_COMPARISONS = frozenset({"==", "===", "!=", "!==", "<", "<=", ">", ">=", "in", "instanceof"})
+_ORDERINGS = frozenset({"<", "<=", ">", ">="})
+_COMPARISONS = _ORDERINGS | {"==", "===", "!=", "!==", "in", "instanceof"}
 _SHORT_CIRCUITS = {"&&": ("truthy", "falsy"), "||": ("falsy", "truthy"), "??": ("nullish", "present")}
 """When the right operand is evaluated, and when the left one is the result."""
 _UNARY_NAMES = {"+": "plus", "-": "minus"}
@@ -31,11 +32,13 @@ def _identifier(cx: Context, node: Node) -> Value:
     binding = cx.names.get(name)
     if name == "arguments" and _has_arguments(cx):
         return implicit(cx, name, span)
-    if binding is not None:
-        return cx.read(binding, span)
-    if name in ("NaN", "Infinity"):
+    if binding is None and name in ("NaN", "Infinity"):
         return cx.literal(node)
-    return cx.read_global(name, span)
+    value = cx.read_global(name, span) if binding is None else cx.read(binding, span)
+    if cx.with_objects:
+        for object in cx.objects_around(name, span):
+            value = cx.either(value, cx.load(object, name, span), span)
+    return value
 
 
 def _has_arguments(cx: Context) -> bool:
@@ -70,9 +73,11 @@ def _operate(cx: Context, operator: str, left: Value, node: Node, name: str | No
     right = left if operator in ("++", "--") else cx.lower_field(node, "right")
     if operator == "instanceof" and cx.has_instance_hooks:
         cx.call_hook(right, "@@hasInstance", [left], span)
-    if operator in _COMPARISONS:
-        return cx.computed(operator, left, right, NOTHING, span)
-    return cx.computed(operator, left, right, add(cx, left, right, span) if operator == "+" else cx.number(span), span)
+    result = NOTHING if operator in _COMPARISONS else add(cx, left, right, span) if operator == "+" else cx.number(span)
+    if operator in _ORDERINGS or is_number(result):
+        for operand in dict.fromkeys((left, right)):
+            cx.convert(operand, span)
+    return cx.computed(operator, left, right, result, span)
 
 
 @lowers("binary_expression")
@@ -110,6 +115,8 @@ def _unary(cx: Context, node: Node) -> Value:
     untracked: Value = NOTHING
     if operator not in ("!", "delete"):
         untracked = leaf(cx.function, "primitive", "string" if operator == "typeof" else "number", span)
+    if is_number(untracked):
+        cx.convert(value, span)
     return cx.computed(_UNARY_NAMES.get(operator, operator), value, value, untracked, span)
 
 

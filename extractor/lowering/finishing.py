@@ -13,7 +13,7 @@ from jscfa.extractor.lowering.places import Locator
 from jscfa.extractor.lowering.regions import carve_regions
 from jscfa.extractor.lowering.schema import OPERANDS
 from jscfa.extractor.lowering.specifiers import fold_imports
-from jscfa.extractor.lowering.values import Value, variable
+from jscfa.extractor.lowering.values import Value, leaf, variable
 
 
 def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
@@ -67,6 +67,10 @@ def _settle_drafts(cx: Context) -> None:
             return value or functions[scope].empty_variable()
         return (value.id if value.id >= 0 else value.settle()) or functions[scope].empty_variable()
 
+    def key_variable(scope: int, site: int, key: Value) -> int:
+        """Booleans, null and undefined have no variable. As keys, they are strings."""
+        return variable(key) or variable(leaf(functions[scope], "primitive", "string", cx.sheet.span(site)))
+
     for name in ("load", "call"):
         rows[name] += [(scope, site, needed(scope, base), last) for scope, site, base, last in drafts[name]]
     for name in ("argument", "spread_argument"):
@@ -84,17 +88,22 @@ def _settle_drafts(cx: Context) -> None:
     for scope, site, object, value in drafts["copy_properties"]:
         rows["copy_properties"].append((scope, site, object, needed(scope, value)))
     for scope, site, base, key in drafts["load_computed"]:
-        base, key = needed(scope, base), needed(scope, key)
+        base, key = needed(scope, base), key_variable(scope, site, key)
         if key in numbers:
             rows["load"].append((scope, site, base, "@element"))
         else:
             rows["load_computed"].append((scope, site, base, key))
     for scope, site, base, key, value in drafts["store_computed"]:
-        base, key, value = needed(scope, base), needed(scope, key), needed(scope, value)
+        base, key, value = needed(scope, base), key_variable(scope, site, key), needed(scope, value)
         if key in numbers:
             rows["store"].append((scope, site, base, "@anyindex", value))
         else:
             rows["store_computed"].append((scope, site, base, key, value))
+    for function, catcher, value, span in drafts["convert"]:
+        if (operand := variable(value)) and operand not in numbers:
+            site = cx.sheet.new_id(span, function.id)
+            rows["convert"].append((function.id, site, operand))
+            rows["caught_by"] += [(site, catcher)] if catcher else []
     thrown = [(scope, to, id) for scope, to, value in drafts["assign"] if (id := variable(value))]
     rows["assign"] += dict.fromkeys(thrown)
     rows["return_variable"] += [(scope, id) for scope, value in drafts["return_variable"] if (id := variable(value))]
@@ -116,7 +125,7 @@ def _named_variables(cx: Context) -> list[tuple[int, str, int]]:
 def _describe_functions(cx: Context) -> None:
     rows, owners = cx.sheet.rows, cx.sheet.owners
     sizes: Counter[int] = Counter()
-    for name in OPERANDS:
+    for name in OPERANDS.keys() - {"convert"}:
         sizes.update(map(itemgetter(0), rows[name]))
     for id in sorted((function.id for function, _ in cx.functions[1:]), reverse=True):
         sizes[owners[id]] += sizes[id]

@@ -74,7 +74,7 @@ def lower_code(cx: Context, node: Node) -> None:
             break
         is_async |= kind == "async"
         is_generator |= kind == "*"
-    result = NOTHING
+    result, function.is_async = NOTHING, is_async
     if is_generator:
         result = function.generator = cx.new_object("Generator", span)
     elif is_async:
@@ -88,6 +88,8 @@ def lower_code(cx: Context, node: Node) -> None:
         cx.returns(lower_named(cx, body, ""))
         function.start_block([])
     cx.end_body()
+    if function.kind != "arrow" and not cx.is_strict and "this" in cx.home.implicit:
+        cx.sheet.rows["sloppy"].append((function.id,))
     if result:
         if function.returns:
             value = Either(function, function.returns, span)
@@ -210,7 +212,9 @@ def _meta_property(cx: Context, node: Node) -> Value:
     if not cx.source.startswith(b"new", node.start_byte):
         return cx.read_global("import.meta", node.byte_range)
     span = node.byte_range
-    return NOTHING if cx.home.function.kind == "module" else cx.or_undefined(implicit(cx, "self", span), span)
+    if cx.home.function.kind == "module":
+        return NOTHING
+    return cx.or_undefined(cx.load(implicit(cx, "this", span), "@new.target", span), span)
 
 
 @lowers("await_expression")
@@ -226,7 +230,8 @@ def _yield(cx: Context, node: Node) -> Value:
         cx.store(generator, INDEX, cx.apply("iterate", value, span), span)
         cx.store(value, "@sent", cx.load(generator, "@sent", span), span)
         return cx.load(value, "@value", span)
-    cx.store(generator, INDEX, value, span)
+    cx.store(generator, INDEX, cx.apply("await", value, span) if cx.function.is_async else value, span)
+    cx.throws(cx.load(generator, "@thrown", span), span)
     return cx.load(generator, "@sent", span)
 
 

@@ -7,6 +7,7 @@ from tree_sitter import Node
 from jscfa.extractor.lowering.context import INDEX, Context, Key
 from jscfa.extractor.lowering.syntax import first_part
 from jscfa.extractor.lowering.values import NOTHING, Value, is_number, literal_text
+from jscfa.extractor.symbols import as_name
 
 INDEX_KEYS = tuple("01234567")
 MEMBERS = ("member_expression", "subscript_expression")
@@ -25,7 +26,7 @@ def index_key(index: int) -> str:
 
 def _name_key(text: str) -> str:
     is_index = text.isascii() and text.isdigit() and text[0] != "0"
-    return INDEX if is_index and text not in INDEX_KEYS else text
+    return INDEX if is_index and text not in INDEX_KEYS else as_name(text)
 
 
 def _number_key(text: str) -> str:

@@ -14,6 +14,7 @@ from jscfa.extractor.lowering.naming import lower_named
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import CLASS_DECLARATIONS, first_part, has_token, parts
 from jscfa.extractor.lowering.values import NOTHING, Either, Value, variable
+from jscfa.extractor.symbols import as_name
 
 
 def _top_level(node: Node) -> list[Node]:
@@ -58,6 +59,7 @@ def lower_module(cx: Context, root: Node) -> None:
             _import(cx, statement)
     lower_body(cx, root)
     for name, exported, place in cx.exports:
+        cx.override(cx.namespace, name)
         cx.store(cx.namespace, name, Whole(exported) if isinstance(exported, Binding) else exported, place)
 
 
@@ -79,6 +81,10 @@ def return_exports(cx: Context) -> None:
 
 def _name(cx: Context, node: Node) -> str:
     return string_text(cx, node) if node.type == "string" else cx.text(node)
+
+
+def _key(cx: Context, node: Node) -> str:
+    return as_name(_name(cx, node))
 
 
 def _is_type_only(node: Node) -> bool:
@@ -123,7 +129,7 @@ def _import(cx: Context, node: Node) -> None:
             _bind(cx, first_part(part), site)
         else:
             for imported, local, span in _specifiers(part):
-                _bind(cx, local, cx.load(site, _name(cx, imported), span))
+                _bind(cx, local, cx.load(site, _key(cx, imported), span))
 
 
 def _specifiers(clause: Node) -> list[tuple[Node, Node, Span]]:
@@ -177,9 +183,9 @@ def _export_list(cx: Context, node: Node) -> None:
         return
     if clause.type == "export_clause":
         for local, exported, span in _specifiers(clause):
-            value = cx.load(site, _name(cx, local), span) if site else cx.names.get(_name(cx, local))
-            _export(cx, _name(cx, exported), value, span)
+            value = cx.load(site, _key(cx, local), span) if site else cx.names.get(_name(cx, local))
+            _export(cx, _key(cx, exported), value, span)
     elif clause.type == "namespace_export":
-        _export(cx, _name(cx, clause.children[-1]), site, clause.byte_range)
+        _export(cx, _key(cx, clause.children[-1]), site, clause.byte_range)
     elif site and cx.namespace and cx.function.id == MODULE:
         cx.copy_properties(cx.namespace, site, node.byte_range)

@@ -8,6 +8,7 @@ from jscfa.extractor.lowering.context import INDEX, Context, Key
 from jscfa.extractor.lowering.syntax import unwrap
 from jscfa.extractor.lowering.text import shorten
 from jscfa.extractor.lowering.values import NOTHING, Value
+from jscfa.extractor.symbols import as_written
 
 ANONYMOUS = "<anonymous>"
 NameTaker = Callable[[Context, Node, str], Value]
@@ -52,7 +53,7 @@ def path_text(cx: Context, node: Node) -> str:
 def key_name(cx: Context, key: Key, node: Node | None) -> str:
     """How a member's key reads in a name."""
     if isinstance(key, str) and key is not INDEX and not key.startswith("@@"):
-        return key
+        return as_written(key)
     return shorten(cx.source, *node.byte_range) if node else ANONYMOUS
 
 

@@ -37,6 +37,8 @@ class PivotFinder:
         self.methods: dict[int, str] = dict(rows["method_call"])
         self.records = {variable for _, index, variable in rows["parameter"] if index >= 0}
         self.records.update(element for _, element, _ in rows["iterate"])
+        self.records.update(element for _, element, _, key in rows["load"] if key == "@element")
+        self.records.update(element for _, element, _, _ in rows["load_computed"])
         self.records.update(to for _, to, awaited in rows["await"] if awaited in self.records)
         self.sinks: dict[int, list[Sink]] = defaultdict(list)
         """By function."""
@@ -103,7 +105,7 @@ class PivotFinder:
         return not (is_constant or variable in self.sheet.mutable or variable in self.sheet.numbers)
 
     def _key_sources(self, graph: Graph, key: int) -> list[int]:
-        """`key` and the strings that it is made from, nearest first."""
+        """`key` and the strings that it is made from, nearest first. A function of one argument may make it."""
         found = [key]
         for id in found:
             step = graph.steps.get(id)
@@ -111,12 +113,12 @@ class PivotFinder:
                 continue
             if step.relation in ("concat", "assign"):
                 found += [used for used in step.uses if used not in found]
-            elif self.methods.get(id) in _STRING_METHODS:
+            elif self.methods.get(id) in _STRING_METHODS or graph.arguments.get(id, {}).keys() == {0}:
                 found += [used for used in graph.arguments[id].values() if used not in found]
         return found
 
     def _record(self, graph: Graph, key: int) -> int | None:
-        """The parameter or loop element of which `key` is a field."""
+        """The parameter or element of which `key` is a field."""
         step = graph.steps.get(key)
         if step is None or step.relation != "load":
             return None

@@ -23,6 +23,7 @@ OPERANDS: dict[str, tuple[int, ...]] = {
     "iterate": (2,),
     "unpack": (2,),
     "await": (2,),
+    "convert": (2,),
     "call": (2,),
 }
 """The instructions, whose first column is their scope, with the columns that hold the variables they read."""

@@ -49,6 +49,7 @@ class Function:
         "generator",
         "handler",
         "id",
+        "is_async",
         "kind",
         "leaves",
         "loop",
@@ -69,6 +70,7 @@ class Function:
         self.catcher = 0
         """Where exceptions land at this point, if not in `thrown`."""
         self.generator = 0
+        self.is_async = False
         self.empty = 0
         self.returns: list[Value] = []
         self.leaves: dict[tuple[str, str], Leaf] = {}

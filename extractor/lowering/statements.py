@@ -295,5 +295,6 @@ def _try_catch(cx: Context, node: Node) -> None:
 
 @lowers("with_statement")
 def _with(cx: Context, node: Node) -> None:
-    cx.warn(node, "names inside `with` are not looked up in its object")
-    lower_children(cx, node)
+    cx.with_objects.append((cx.constant(cx.lower_field(node, "object"), node.byte_range), cx.names.copy()))
+    cx.lower_field(node, "body")
+    cx.with_objects.pop()

@@ -5,6 +5,7 @@ Pending values are settled after the whole file was walked, when every write of 
 """
 
 from jscfa.extractor.lowering.sheet import Function, Span
+from jscfa.extractor.symbols import as_name
 
 NOTHING = 0
 """The value of what is not tracked: booleans, null and undefined. No variable has this id."""
@@ -45,7 +46,8 @@ class Leaf(Pending):
     def settle(self) -> int:
         sheet, scope = self.function.sheet, self.function.id
         self.id = id = sheet.new_id(self.span, scope)
-        sheet.rows[self.relation].append((scope, id, self.detail))
+        detail = as_name(self.detail) if self.relation == "string_literal" else self.detail
+        sheet.rows[self.relation].append((scope, id, detail))
         if is_number(self):
             sheet.numbers.add(id)
         elif is_string(self):

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from jscfa.extractor.fact_files import write_facts
 from jscfa.extractor.schema import COLUMNS
-from jscfa.extractor.symbols import escape, unescape
+from jscfa.extractor.symbols import as_name, as_written, escape, escape_name, unescape
 
 FACTS = Path(__file__).parents[2] / "rules" / "facts.dl"
 ODD = ["", " ", '"', '"a"', "'", "[", "[1, 2", "]", "a,b", "\t", "\\t", "\n", "a\r", "\0", "\\", "é😀", "\ud800", "nil"]
@@ -55,3 +55,25 @@ def test_odd_strings_survive_souffle(tmp_path):
     subprocess.run(["souffle", "copy.dl"], cwd=tmp_path, check=True, timeout=60)
     lines = (tmp_path / "same.csv").read_bytes().decode().split("\n")[:-1]
     assert {int(n): unescape(text) for n, text in (line.split("\t") for line in lines)} == dict(enumerate(ODD))
+
+
+@settings(derandomize=True)
+@given(*[st.text(st.sampled_from("@\ufdd001\\u4a\n"))] * 2)
+def test_names_never_look_like_keys_and_join_as_their_texts_do(first, second):
+    def symbol(text):
+        return escape_name(as_name(text))
+
+    assert "@" not in symbol(first)
+    assert unescape(symbol(first)) == as_written(as_name(first)) == first
+    assert symbol(first) + symbol(second) == symbol(first + second)
+
+
+def test_an_at_sign_is_escaped_in_keys_literals_and_exports(tmp_path):
+    source = "const o = {'@value'() {}}; f(o['@element'], o[Symbol.iterator], 'a@b'); export {o as '@error'}"
+    program = extracted(tmp_path, {"a.js": source})
+    rows = program.relations
+    assert {row[2] for row in rows["define"]} == {"\\u0040value"}
+    assert {row[3] for row in rows["load"]} == {"\\u0040element", "@@iterator"}
+    assert {row[3] for row in rows["store"]} == {"\\u0040error"}
+    assert {row[2] for row in rows["string_literal"]} == {"a\\u0040b"}
+    assert [name for _, name in program.files[0].facts.functions] == ["<module>", "@value"]

@@ -7,6 +7,7 @@ from jscfa.extractor.lowering.ordered.program import Operand
 from jscfa.extractor.lowering.ordered.walk import OrderedContext
 from jscfa.extractor.lowering.sheet import Function
 from jscfa.extractor.lowering.values import NOTHING, Implicit, Leaf, Value
+from jscfa.extractor.symbols import as_name
 
 _IMPLICIT_NAMES = {"parameter": "this", "rest_parameter": "arguments", "self_variable": "self"}
 _UNREACHED = -1
@@ -57,7 +58,7 @@ class Variables:
             if value.relation != "self_variable":
                 self.cx.named.append((to, _IMPLICIT_NAMES[value.relation], value.span[0]))
         elif value.relation == "string_literal":
-            self.rows["constant"].append((entry, to, "string", value.detail))
+            self.rows["constant"].append((entry, to, "string", as_name(value.detail)))
         elif value.relation == "primitive":
             self.rows["any_of_type"].append((entry, to, value.detail))
         return to

@@ -88,7 +88,8 @@ def test_parameters():
         *[("f", -1, "this"), ("f", 0, "a"), ("f", 1, "{b}"), ("<anonymous>", 0, "x")]
     }
     assert facts("rest_parameter", "index", "var") == {(2, "...c"), (0, "arguments")}
-    assert facts("self_variable", "function", "var") == {("f", "new.target"), ("h", "h")}
+    assert facts("self_variable", "function", "var") == {("h", "h")}
+    assert facts("load", "base", "key") >= {("this", "@new.target")}
     assert facts("return_variable", "function", "var") == {("<anonymous>", "x")}
 
 
@@ -98,7 +99,7 @@ def test_async_functions_and_generators():
     assert facts.stores() == {("<Promise>", "@error", "e"), ("<Promise>", "@value", "a await")}
     facts = Lowered("async function* f() { see(yield a); yield* b; for await (const x of c) see(x) }")
     assert facts.seen() == ["<Generator>.@sent", "c iterate await"]
-    assert {("<Generator>", "@anyindex", "a"), ("<Generator>", "@anyindex", "b iterate")} <= facts.stores()
+    assert {("<Generator>", "@anyindex", "a await"), ("<Generator>", "@anyindex", "b iterate")} <= facts.stores()
 
 
 def test_classes():
@@ -159,10 +160,72 @@ def test_size_includes_inner_functions():
 
 
 def test_code_that_stays_unseen_is_reported():
-    facts = Lowered("eval(a)\nnew Function(b)\nFunction(b)\nwith (o) {}\nrequire(c)\nfunction f(eval) { eval(a) }")
-    assert [(severity, line) for severity, line, _ in facts.facts.diagnostics] == [("warning", n) for n in range(1, 6)]
+    facts = Lowered("eval(a)\nnew Function(b)\nFunction(b)\nrequire(c)\nfunction f(eval) { eval(a) }")
+    assert [(severity, line) for severity, line, _ in facts.facts.diagnostics] == [("warning", n) for n in range(1, 5)]
 
 
 def test_bind_lists_untracked_arguments_too():
     facts = Lowered("f.bind(null, true, g)")
     assert facts("argument", "index", "var") == {(-1, "f"), (0, "-"), (1, "-"), (2, "g")}
+
+
+def test_new_target_is_read_from_the_instance():
+    facts = Lowered("function F() { see(new.target); return () => see(new.target) }")
+    assert facts.seen() == ["this.@new.target", "this.@new.target"]
+
+
+def test_a_yield_throws_what_is_thrown_into_the_generator():
+    facts = Lowered("function* f() { try { yield a } catch (e) { see(e) } }")
+    assert facts.seen() == ["<Generator>.@thrown"]
+    assert facts.stores() == {("<Generator>", "@anyindex", "a")}
+
+
+def test_with_looks_names_up_in_its_object():
+    facts = Lowered("var v = a; with (o) { const own = b; see(v); see(g); see(own); v = c; var w = d; m() } see(g)")
+    assert facts.seen() == ["a | o.v", "g | o.g", "b | o.b", "g"]
+    assert facts.stores() == {("o", "v", "c | o.c"), ("o", "w", "d | o.d")}
+    assert ("m()", -1, "o") in facts("argument", "site", "index", "var")
+    assert not facts.facts.diagnostics
+
+
+@pytest.mark.parametrize(
+    ("expression", "converted"),
+    [
+        ("a * b", {"a", "b"}),
+        ("a < b", {"a", "b"}),
+        ("-a", {"a"}),
+        ("a++", {"a"}),
+        ("a + 1", {"a"}),
+        ("a + b", set()),
+        ("a === b", set()),
+        ("typeof a, !a", set()),
+        ("'s' * a.length - 1", set()),
+    ],
+)
+def test_operators_convert_to_numbers(expression, converted):
+    assert Lowered(expression)("convert", "operand") == converted
+
+
+def test_a_conversion_throws_to_its_catch():
+    assert Lowered("try { -a } catch (e) {}")("caught_by", "site", "var") == {("-a", "e")}
+
+
+def test_sloppy_functions_are_those_that_use_this_outside_strict_mode():
+    source = (
+        "function a() { this.x } function b() { return () => this } function c() {}"
+        "function d() { 'use strict'; this.x; function e() { this.x } } class F { m() { this.x } }"
+    )
+    assert Lowered(source)("sloppy", "function") == {"a", "b"}
+    assert Lowered(source, kind="esm")("sloppy", "function") == set()
+
+
+def test_a_later_key_overrides_a_copy():
+    assert Lowered("({a, ...x, b, ...y, c() {}, [k]: v})")("overridden", "site", "key") == {
+        *[("...x", "b"), ("...x", "c"), ("...y", "c")]
+    }
+    assert Lowered("export const a = 1; export * from 'm'")("overridden", "key") == {"a"}
+
+
+def test_a_key_without_a_variable_is_some_string():
+    facts = Lowered("o[a === b] = v; o[null]")
+    assert facts("store_computed", "key") == facts("load_computed", "key") == {"string"}

@@ -28,6 +28,9 @@ def moved(facts, relation, *columns):
         ("return () => { dst[k] = src[k] }", "k", "key"),
         ("for (const [a, b] of src) dst[a] = b", "src iterate", "record"),
         ("Object.defineProperty(dst, p.key, p)", "p", "record"),
+        ("for (let i = 0; t; i++) { const d = src[i]; dst[d.key] = d.value }", "src.@element", "record"),
+        ("const d = src[k]; dst[d.key] = d.value", "src[k]", "record"),
+        ("dst[rename(k)] = src[k]", "k", "key"),
     ],
 )
 def test_pivots(body, pivot, role):
