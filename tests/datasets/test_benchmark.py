@@ -81,7 +81,7 @@ def test_an_unfinished_run_has_no_ratio(module):
     assert "| 0.50 (of 2) |" in table
 
 
-@pytest.mark.parametrize("folder", ["corpus", "jelly"])
+@pytest.mark.parametrize("folder", ["corpus", "jelly", "unseen/first", "unseen/second"])
 def test_the_lock_files_pin_every_package_and_name_no_registry(folder):
     packages = json.loads((DATASETS / folder / "package-lock.json").read_text())["packages"]
     assert (
