@@ -9,7 +9,7 @@ from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
 from jscfa.extractor.lowering.keys import MEMBERS, member_key
 from jscfa.extractor.lowering.naming import lower_named
-from jscfa.extractor.lowering.syntax import parts, unwrap
+from jscfa.extractor.lowering.syntax import WRAPPERS, parts, unwrap
 from jscfa.extractor.lowering.values import NOTHING, Value, leaf
 
 _PATH_FUNCTIONS = ("join", "resolve", "require.resolve")
@@ -29,9 +29,12 @@ def _arguments(cx: Context, site: int, callee: Node, node: Node | None) -> list[
     values: list[Value] = []
     children = node.named_children
     for position, child in enumerate(children):
-        if child.is_extra:
+        kind = child.type
+        if kind == "identifier":
+            values.append(cx.handlers[child.kind_id](cx, child) or NOTHING)
+        elif child.is_extra:
             cx.lower(child)
-        elif child.type == "spread_element":
+        elif kind == "spread_element":
             cx.drafts["spread_argument"].append((site, len(values), _spread(cx, children[position:])))
             break
         else:
@@ -63,17 +66,20 @@ def _template_arguments(cx: Context, node: Node) -> list[Value]:
 
 @lowers("call_expression")
 def _call(cx: Context, node: Node) -> Value:
-    written = node.child_by_field_name("function")
-    arguments = node.child_by_field_name("arguments")
+    written = node.child_by_field_id(cx.fields.function)
+    arguments = node.child_by_field_id(cx.fields.arguments)
     if written is None:
         return cx.lower(arguments)
-    callee_node = unwrap(written)
-    kind, span = callee_node.type, callee_node.byte_range
+    callee_node, kind = written, written.type
+    if kind in WRAPPERS:
+        callee_node = unwrap(written)
+        kind = callee_node.type
+    span = callee_node.byte_range
     site = cx.written_call(node, span[1])
     receiver: Value = NOTHING
     call_kind, name = "call", ""
     if kind in MEMBERS:
-        base_node = callee_node.child_by_field_name("object")
+        base_node = callee_node.child_by_field_id(cx.fields.object)
         receiver = cx.lower(base_node)
         key = member_key(cx, callee_node)
         if key == "require" and base_node and _is_module(cx, base_node):
@@ -164,5 +170,5 @@ def _new(cx: Context, node: Node) -> Value:
     if constructor.type == "identifier" and cx.text(constructor) == "Function" and not cx.names.get("Function"):
         cx.warn(node, _UNSEEN_CODE["Function"])
     callee = cx.lower(constructor)
-    cx.call(site, callee, "new", _arguments(cx, site, constructor, node.child_by_field_name("arguments")))
+    cx.call(site, callee, "new", _arguments(cx, site, constructor, node.child_by_field_id(cx.fields.arguments)))
     return site

@@ -56,7 +56,7 @@ class _Class:
         clause = first_part(heritage)
         if clause is None or clause.type == "implements_clause":
             return
-        parent = cx.lower_field(clause, "value") if clause.type == "extends_clause" else cx.lower(clause)
+        parent = cx.lower_field(clause, cx.fields.value) if clause.type == "extends_clause" else cx.lower(clause)
         cx.store(self.constructor, "__proto__", parent, span)
         cx.store(self.prototype, "__proto__", cx.load(parent, "prototype", span), span)
         self.instance_home.parent = self.static_home.parent = cx.constant(parent, span)

@@ -9,9 +9,10 @@ from tree_sitter import Node, Tree
 from jscfa.extractor.facts import MODULE, ModuleKind
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Scope, Version
 from jscfa.extractor.lowering.dispatch import handler_table
+from jscfa.extractor.lowering.fields import Fields
 from jscfa.extractor.lowering.sheet import Function, Sheet, Span
 from jscfa.extractor.lowering.text import call_text, unescape
-from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, is_number, is_string, leaf
+from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, is_primitive, leaf
 
 Key = str | Value
 """A property name, or the value of a computed key."""
@@ -56,6 +57,7 @@ class Request(NamedTuple):
 class Context:
     def __init__(self, tree: Tree, source: bytes, kind: ModuleKind, sheet: Sheet | None = None) -> None:
         self.handlers = handler_table(tree)
+        self.fields = Fields(tree.language)
         self.salvaged: set[int] = set()
         """The error nodes that were lowered."""
         self.source = source
@@ -111,8 +113,8 @@ class Context:
             return NOTHING
         return self.handlers[node.kind_id](self, node) or NOTHING
 
-    def lower_field(self, node: Node, name: str) -> Value:
-        child = node.child_by_field_name(name)
+    def lower_field(self, node: Node, field: int) -> Value:
+        child = node.child_by_field_id(field)
         if child is None:
             return NOTHING
         return self.handlers[child.kind_id](self, child) or NOTHING
@@ -196,13 +198,25 @@ class Context:
 
     def write_name(self, name: str, value: Value, span: Span) -> None:
         binding = self.names.get(name)
-        if binding is None:
-            self.drafts["write_global"].append((self.function.id, name, value))
+        if self.with_objects and (objects := self.objects_around(name, span)):
+            # Only one of the writes happens, so none replaces what was there.
+            for object in objects:
+                skipped = self.function.fork()
+                self.store(object, name, value, span)
+                self.function.rejoin(skipped)
+            skipped = self.function.fork()
+            if binding is None:
+                self.write_global(name, value, span)
+            else:
+                self.write(binding, value, span)
+            self.function.rejoin(skipped)
+        elif binding is None:
+            self.write_global(name, value, span)
         else:
             self.write(binding, value, span)
-        if self.with_objects:
-            for object in self.objects_around(name, span):
-                self.store(object, name, value, span)
+
+    def write_global(self, name: str, value: Value, span: Span) -> None:
+        self.drafts["write_global"].append((self.function.id, name, value))
 
     def objects_around(self, name: str, span: Span) -> list[Value]:
         """The objects of the `with` statements in which `name` is looked up first."""
@@ -297,7 +311,7 @@ class Context:
 
     def convert(self, operand: Value, span: Span) -> None:
         """An operator turns `operand` into a number."""
-        if operand and not isinstance(operand, Sum) and not is_number(operand) and not is_string(operand):
+        if operand and not isinstance(operand, Sum) and not is_primitive(operand):
             self.drafts["convert"].append((self.function, self.function.catcher, operand, span))
 
     def call(self, site: int, callee: Value, kind: str, arguments: list[Value], receiver: Value = NOTHING) -> None:

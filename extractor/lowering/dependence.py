@@ -3,6 +3,8 @@
 from collections import defaultdict
 from collections.abc import Container, Iterable
 from dataclasses import dataclass, field
+from itertools import compress
+from operator import itemgetter
 
 from jscfa.extractor.facts import Row
 from jscfa.extractor.lowering.schema import OPERANDS
@@ -76,7 +78,8 @@ def build_graphs(sheet: Sheet, functions: set[int]) -> dict[int, Graph]:
 def _add_instructions(sheet: Sheet, graphs: dict[int, Graph]) -> None:
     barriers = sheet.mutable | sheet.loop_phis | {thrown for _, thrown in sheet.rows["throw_variable"]}
     for relation, columns in OPERANDS.items():  # Objects come before the rows that fill them.
-        for index, row in [pair for pair in enumerate(sheet.rows[relation]) if pair[1][0] in graphs]:
+        rows = sheet.rows[relation]
+        for index, row in compress(enumerate(rows), map(graphs.__contains__, map(itemgetter(0), rows))):
             graph = graphs[row[0]]
             uses = [row[column] for column in columns]
             id = row[1]

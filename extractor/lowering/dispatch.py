@@ -29,6 +29,10 @@ def lowers(*kinds: str) -> Callable[[Handler], Handler]:
 
 def lower_children(cx: "Context", node: Node) -> None:
     """For nodes that only group others."""
+    # Listing the children makes a node for each token too.
+    if node.named_child_count == 1 and (only := node.named_child(0)) is not None:
+        cx.handlers[only.kind_id](cx, only)
+        return
     for child in node.named_children:
         cx.handlers[child.kind_id](cx, child)
 

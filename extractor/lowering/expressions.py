@@ -53,11 +53,11 @@ def _member(cx: Context, node: Node) -> Value:
     start, end = span = node.byte_range
     if end - start == len(_ARGUMENT_COUNT) and cx.source.startswith(_ARGUMENT_COUNT, start) and _has_arguments(cx):
         return cx.number(span)  # Counting the arguments needs no array of them.
-    return cx.load(cx.lower_field(node, "object"), member_key(cx, node), span)
+    return cx.load(cx.lower_field(node, cx.fields.object), member_key(cx, node), span)
 
 
-def _operator(node: Node) -> str:
-    operator = node.child_by_field_name("operator")
+def _operator(cx: Context, node: Node) -> str:
+    operator = node.child_by_field_id(cx.fields.operator)
     return operator.type if operator else ""
 
 
@@ -67,22 +67,23 @@ def _operate(cx: Context, operator: str, left: Value, node: Node, name: str | No
     if operator in _SHORT_CIRCUITS:
         goes_on, stops = _SHORT_CIRCUITS[operator]
         skipped = cx.fork_if(left, goes_on)
-        right = lower_named(cx, node.child_by_field_name("right"), name)
+        right = lower_named(cx, node.child_by_field_id(cx.fields.right), name)
         cx.function.rejoin(skipped)
         return cx.joined(left, stops, right, span)
-    right = left if operator in ("++", "--") else cx.lower_field(node, "right")
+    right = left if operator in ("++", "--") else cx.lower_field(node, cx.fields.right)
     if operator == "instanceof" and cx.has_instance_hooks:
         cx.call_hook(right, "@@hasInstance", [left], span)
     result = NOTHING if operator in _COMPARISONS else add(cx, left, right, span) if operator == "+" else cx.number(span)
-    if operator in _ORDERINGS or is_number(result):
-        for operand in dict.fromkeys((left, right)):
-            cx.convert(operand, span)
+    if operator in _ORDERINGS or (result and is_number(result)):
+        cx.convert(left, span)
+        if right != left:
+            cx.convert(right, span)
     return cx.computed(operator, left, right, result, span)
 
 
 @lowers("binary_expression")
 def _binary(cx: Context, node: Node) -> Value:
-    return _operate(cx, _operator(node), cx.lower_field(node, "left"), node)
+    return _operate(cx, _operator(cx, node), cx.lower_field(node, cx.fields.left), node)
 
 
 @lowers("ternary_expression")
@@ -93,18 +94,18 @@ def _ternary(cx: Context, node: Node) -> Value:
 @takes_name("ternary_expression")
 def _named_ternary(cx: Context, node: Node, name: str) -> Value:
     function = cx.function
-    tested = cx.fork_if(cx.lower_field(node, "condition"), "truthy")
-    first = lower_named(cx, node.child_by_field_name("consequence"), name)
+    tested = cx.fork_if(cx.lower_field(node, cx.fields.condition), "truthy")
+    first = lower_named(cx, node.child_by_field_id(cx.fields.consequence), name)
     after_first = function.block
     function.start_block([tested])
-    second = lower_named(cx, node.child_by_field_name("alternative"), name)
+    second = lower_named(cx, node.child_by_field_id(cx.fields.alternative), name)
     function.rejoin(after_first)
     return cx.joined(first, "always", second, node.byte_range)
 
 
 @lowers("unary_expression")
 def _unary(cx: Context, node: Node) -> Value:
-    operator, argument, span = _operator(node), node.child_by_field_name("argument"), node.byte_range
+    operator, argument, span = _operator(cx, node), node.child_by_field_name("argument"), node.byte_range
     if operator == "delete" and argument and argument.type in MEMBERS:
         cx.remove(*reference(cx, argument), span)
         return cx.computed(operator, NOTHING, NOTHING, NOTHING, span)
@@ -122,7 +123,7 @@ def _unary(cx: Context, node: Node) -> Value:
 
 def _stored_reference(cx: Context, target: Node) -> tuple[Value, Key]:
     """`super.x = v` writes to `this`."""
-    base = target.child_by_field_name("object")
+    base = target.child_by_field_id(cx.fields.object)
     if base is not None and base.type == "super":
         return implicit(cx, "this", base.byte_range), member_key(cx, target)
     return cx.lower(base), member_key(cx, target)
@@ -130,7 +131,7 @@ def _stored_reference(cx: Context, target: Node) -> tuple[Value, Key]:
 
 @lowers("assignment_expression")
 def _assignment(cx: Context, node: Node) -> Value:
-    target, right = node.child_by_field_name("left"), node.child_by_field_name("right")
+    target, right = node.child_by_field_id(cx.fields.left), node.child_by_field_id(cx.fields.right)
     if target is None:
         return cx.lower(right)
     target = unwrap(target)
@@ -152,11 +153,11 @@ def _assignment(cx: Context, node: Node) -> Value:
 
 @lowers("augmented_assignment_expression", "update_expression")
 def _modification(cx: Context, node: Node) -> Value:
-    target = node.child_by_field_name("left") or node.child_by_field_name("argument")
+    target = node.child_by_field_id(cx.fields.left) or node.child_by_field_name("argument")
     if target is None:
         return NOTHING
     target = unwrap(target)
-    operator, span = _operator(node).removesuffix("="), target.byte_range
+    operator, span = _operator(cx, node).removesuffix("="), target.byte_range
     if target.type in MEMBERS:
         base, key = reference(cx, target)
         old: Value = cx.load(base, key, span)
@@ -166,7 +167,7 @@ def _modification(cx: Context, node: Node) -> Value:
             return _unless_postfix(cx, node, old, value)
         goes_on, stops = _SHORT_CIRCUITS[operator]
         skipped = cx.fork_if(old, goes_on)
-        value = lower_named(cx, node.child_by_field_name("right"), target)
+        value = lower_named(cx, node.child_by_field_id(cx.fields.right), target)
         cx.store(base, key, value, span)
         cx.function.rejoin(skipped)
         return cx.joined(old, stops, value, span)

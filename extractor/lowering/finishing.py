@@ -2,6 +2,7 @@
 
 from array import array
 from collections import Counter
+from itertools import repeat
 from operator import itemgetter
 
 from tree_sitter import Tree
@@ -9,7 +10,7 @@ from tree_sitter import Tree
 from jscfa.extractor.facts import MODULE, Diagnostic, FileFacts, Variable
 from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.modules import return_exports
-from jscfa.extractor.lowering.places import Locator
+from jscfa.extractor.lowering.places import locate
 from jscfa.extractor.lowering.regions import carve_regions
 from jscfa.extractor.lowering.schema import OPERANDS
 from jscfa.extractor.lowering.specifiers import fold_imports
@@ -34,20 +35,17 @@ def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
 
         named += add_ordered_facts(ordered, cx, walked)
 
-    offsets = sheet.offsets + [offset for *_, offset in named] + [offset for offset, _ in cx.warnings]
-    lines, columns = Locator(cx.source).locate(offsets)
-    count = len(sheet.offsets)
-    places = [0] * (2 * count)
-    places[::2], places[1::2] = lines[:count], columns[:count]
-    variables = [
-        Variable(id, name, sheet.owners[id], line, column)
-        for (id, name, _), line, column in zip(named, lines[count:], columns[count:], strict=False)
-    ]
-    warnings = zip(lines[count + len(named) :], [message for _, message in cx.warnings], strict=True)
+    ids, names, offsets = zip(*named, strict=True) if named else ((), (), ())
+    places = locate(cx.source, [*sheet.offsets, *offsets, *(offset for offset, _ in cx.warnings)])
+    others = places[2 * len(sheet.offsets) :]
+    del places[2 * len(sheet.offsets) :]
+    described = zip(ids, names, map(sheet.owners.__getitem__, ids), others[::2], others[1::2], strict=False)
+    variables = list(map(tuple.__new__, repeat(Variable), described))
+    warnings = zip(others[2 * len(named) :: 2], [message for _, message in cx.warnings], strict=True)
     return FileFacts(
         kind=cx.kind,
         relations={name: found for name, found in rows.items() if found},
-        places=array("i", places),
+        places=places,
         owners=array("i", sheet.owners),
         functions=sorted((function.id, name) for function, name in cx.functions),
         variables=variables,
@@ -71,10 +69,18 @@ def _settle_drafts(cx: Context) -> None:
         """Booleans, null and undefined have no variable. As keys, they are strings."""
         return variable(key) or variable(leaf(functions[scope], "primitive", "string", cx.sheet.span(site)))
 
+    # Most rows are loads, calls and arguments, and most of their operands have a variable by now.
     for name in ("load", "call"):
-        rows[name] += [(scope, site, needed(scope, base), last) for scope, site, base, last in drafts[name]]
+        rows[name] += [
+            (scope, site, id if (id := base if isinstance(base, int) else base.id) > 0 else needed(scope, base), last)
+            for scope, site, base, last in drafts[name]
+        ]
     for name in ("argument", "spread_argument"):
-        rows[name] += [(site, index, id) for site, index, value in drafts[name] if (id := variable(value))]
+        rows[name] += [
+            (site, index, id)
+            for site, index, value in drafts[name]
+            if (id := value if isinstance(value, int) else value.id) > 0 or (id and (id := value.settle()))
+        ]
     for scope, site, index, value in drafts["counted_argument"]:
         rows["argument"].append((site, index, needed(scope, value)))
     for name in ("enumerate", "iterate", "unpack", "await", "write_global"):
@@ -115,7 +121,7 @@ def _named_variables(cx: Context) -> list[tuple[int, str, int]]:
     for binding in cx.bindings:
         seen = set()
         for write in binding.writes:
-            id = variable(write)
+            id = write.id if write.id >= 0 else write.settle()
             if id and id not in seen:
                 seen.add(id)
                 named.append((id, binding.name, binding.span[0] if binding.is_shared else write.span[0]))

@@ -1,5 +1,6 @@
 """Functions: parameters, bodies, what they return, and `this`, `arguments` and `super` inside them."""
 
+import re
 from typing import NamedTuple
 
 from tree_sitter import Node
@@ -16,6 +17,7 @@ from jscfa.extractor.lowering.values import NOTHING, Either, Implicit, Value
 
 FUNCTION_EXPRESSIONS = ("function_expression", "generator_function", "arrow_function")
 _IMPLICIT = {"this": ("parameter", (-1,)), "arguments": ("rest_parameter", (0,)), "self": ("self_variable", ())}
+_MARKS = re.compile(rb"async|\*")
 _TYPED_PARAMETERS = ("required_parameter", "optional_parameter")
 
 
@@ -66,22 +68,25 @@ def implicit(cx: Context, name: str, span: Span) -> Value:
 
 def lower_code(cx: Context, node: Node) -> None:
     """Lowers the parameters and the body of `node` into the current function."""
-    function, span = cx.function, code_span(node)
+    function, fields = cx.function, cx.fields
+    listed, body = node.child_by_field_id(fields.parameters), node.child_by_field_id(fields.body)
     is_async = is_generator = False
-    for child in node.children:
-        kind = child.type
-        if kind == "formal_parameters":
-            break
-        is_async |= kind == "async"
-        is_generator |= kind == "*"
+    if _MARKS.search(cx.source, node.start_byte, (listed or node).end_byte):
+        for child in node.children:
+            kind = child.type
+            if kind == "formal_parameters":
+                break
+            is_async |= kind == "async"
+            is_generator |= kind == "*"
     result, function.is_async = NOTHING, is_async
-    if is_generator:
-        result = function.generator = cx.new_object("Generator", span)
-    elif is_async:
-        result = cx.new_object("Promise", span)
-        cx.store(result, "@error", cx.new_catcher(span), span)
-    _parameters(cx, node)
-    body = node.child_by_field_name("body")
+    if is_generator or is_async:
+        span = code_span(node)
+        result = cx.new_object("Generator" if is_generator else "Promise", span)
+        if is_generator:
+            function.generator = result
+        else:
+            cx.store(result, "@error", cx.new_catcher(span), span)
+    _parameters(cx, node, listed)
     if body is not None and body.type == "statement_block":
         lower_body(cx, body)
     else:
@@ -117,8 +122,19 @@ def parameter_nodes(node: Node) -> list[Node]:
     return found
 
 
-def _parameters(cx: Context, node: Node) -> None:
+def _parameters(cx: Context, node: Node, listed: Node | None) -> None:
     function, rows = cx.function, cx.sheet.rows
+    # Plain names, which most lists are, need no second pass.
+    names = listed.named_children if listed else []
+    if listed and {each.type for each in names} <= {"identifier"}:
+        for index, parameter in enumerate(names):
+            span = parameter.byte_range
+            binding = cx.declare(cx.text(parameter), span)
+            binding.is_lexical = True
+            id = cx.new_id(span)
+            rows["parameter"].append((function.id, index, id))
+            cx.write(binding, id, span)
+        return
     parameters = parameter_nodes(node)
     for parameter in parameters:
         for name in bound_names(parameter):
@@ -237,6 +253,8 @@ def _yield(cx: Context, node: Node) -> Value:
 
 def lower_last(cx: Context, node: Node) -> Value:
     """Lowers the children of `node`, and gives the value of the last."""
+    if node.named_child_count == 1 and (only := node.named_child(0)) is not None and not only.is_extra:
+        return cx.handlers[only.kind_id](cx, only) or NOTHING
     value: Value | None = None
     for child in node.named_children:
         result = cx.handlers[child.kind_id](cx, child)

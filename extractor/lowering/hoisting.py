@@ -23,6 +23,8 @@ _CONTAINERS = frozenset(
 )
 _LEXICAL = ("lexical_declaration", "using_declaration")
 _NAMED = frozenset({*CLASS_DECLARATIONS, *NAMESPACES, "enum_declaration", "import_alias"})
+_DISGUISED = (b"namespace", b"using", b"await")
+"""How the declarations start that the grammar reads as expressions, as it does a namespace without `export`."""
 _DECLARING = frozenset({*_LEXICAL, *_NAMED, *FUNCTION_DECLARATIONS, "export_statement", "ERROR"})
 
 
@@ -31,7 +33,11 @@ def declared_names(declaration: Node) -> Iterator[Node]:
     kind = declaration.type
     if kind in _LEXICAL or kind == "variable_declaration":
         for declarator in declaration.named_children:
-            yield from bound_names(declarator.child_by_field_name("name"))
+            target = declarator.child_by_field_name("name")
+            if target is not None and target.type == "identifier":
+                yield target
+            else:
+                yield from bound_names(target)
     elif kind in _NAMED or kind in FUNCTION_DECLARATIONS:
         name = declaration.child_by_field_name("name") or first_part(declaration)
         while name is not None and name.type in ("nested_identifier", "member_expression"):
@@ -53,11 +59,11 @@ def hoist_block(cx: Context, statements: list[Node]) -> None:
     for statement in statements:
         kind = statement.type
         if kind not in _DECLARING:
-            # The grammar reads a namespace without `export` as an expression.
-            if kind == "expression_statement" and cx.source.startswith(b"namespace", statement.start_byte):
-                hoist_block(cx, statement.named_children)
-            elif kind == "expression_statement" and cx.source.startswith((b"using", b"await"), statement.start_byte):
-                _hoist_resources(cx, statement)
+            if kind == "expression_statement" and cx.source.startswith(_DISGUISED, statement.start_byte):
+                if cx.source.startswith(b"namespace", statement.start_byte):
+                    hoist_block(cx, statement.named_children)
+                else:
+                    _hoist_resources(cx, statement)
         elif kind in ("export_statement", "ERROR"):
             hoist_block(cx, statement.named_children)
         elif kind in FUNCTION_DECLARATIONS:
@@ -112,10 +118,11 @@ def _hoist_variables(cx: Context, statements: list[Node]) -> None:
 
 
 def _declare(cx: Context, declaration: Node, is_lexical: bool) -> None:
+    is_namespace = declaration.type in NAMESPACES
     for name in declared_names(declaration):
         binding = cx.declare(cx.text(name), name.byte_range)
         binding.is_lexical = is_lexical
-        if declaration.type in NAMESPACES:
+        if is_namespace:
             cx.namespace_blocks[binding].append(declaration)
     if cx.has_create_require:
         for declarator in declaration.named_children:

@@ -62,7 +62,7 @@ def computed_key(cx: Context, node: Node | None) -> Key:
 
 def remember_key(cx: Context, target: Node, key: Key) -> None:
     """Makes both keys of `to[keys[i]] = from[keys[i]]` one variable, which can then be the pivot of a region."""
-    index = target.child_by_field_name("index")
+    index = target.child_by_field_id(cx.fields.index)
     if index is not None and _PLAIN_ELEMENT.fullmatch(cx.characters, *index.byte_range):
         cx.stored_key = index, key
 
@@ -87,10 +87,10 @@ def string_text(cx: Context, node: Node) -> str:
 
 def member_key(cx: Context, node: Node) -> Key:
     """The key of `a.b` or `a[b]`."""
-    name = node.child_by_field_name("property")
+    name = node.child_by_field_id(cx.fields.property)
     if name is not None:
         return cx.text(name)
-    index = node.child_by_field_name("index")
+    index = node.child_by_field_id(cx.fields.index)
     if cx.has_optional_chains and cx.source.find(b"?.", *node.byte_range) >= 0:
         skipped = cx.function.fork()
         key = computed_key(cx, index)
@@ -101,4 +101,4 @@ def member_key(cx: Context, node: Node) -> Key:
 
 def reference(cx: Context, node: Node) -> tuple[Value, Key]:
     """Evaluates the base and the key of `a.b` or `a[b]`."""
-    return cx.lower_field(node, "object"), member_key(cx, node)
+    return cx.lower_field(node, cx.fields.object), member_key(cx, node)

@@ -101,10 +101,10 @@ def _named_object(cx: Context, node: Node, suggested: str) -> Value:
     for member in node.named_children:
         kind, span = member.type, member.byte_range
         if kind == "pair":
-            key_node = member.child_by_field_name("key")
+            key_node = member.child_by_field_id(cx.fields.key)
             key = property_key(cx, key_node)
             name = member_name(owner, key_name(cx, key, key_node))
-            value = lower_named(cx, member.child_by_field_name("value"), name)
+            value = lower_named(cx, member.child_by_field_id(cx.fields.value), name)
             if key == "__proto__":
                 cx.store(object, key, value, span)
             else:
@@ -113,7 +113,7 @@ def _named_object(cx: Context, node: Node, suggested: str) -> Value:
             cx.define(object, cx.text(member), cx.lower(member), "value", span)
         elif kind == "method_definition":
             home = home or Home(cx.function, cx.constant(object, span), "__proto__")
-            key_node = member.child_by_field_name("name")
+            key_node = member.child_by_field_id(cx.fields.name)
             key = property_key(cx, key_node)
             value = lower_method(cx, member, member_name(owner, key_name(cx, key, key_node)), home)
             cx.define(object, key, value, method_role(modifiers(member), "value"), span)

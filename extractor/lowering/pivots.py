@@ -48,7 +48,7 @@ class PivotFinder:
 
     def _add_calls(self) -> None:
         rows, owners = self.sheet.rows, self.sheet.owners
-        read_keys = {key for *_, key in rows["load_computed"]}
+        read_keys = {key for _, _, _, key in rows["load_computed"]}
         descriptors = {row[1] for row in rows["define"] if row[2] in _DESCRIPTOR_KEYS}
         reflects = {to for _, to, name in rows["read_global"] if name == "Reflect"}
         key_index = {site: _KEY_ARGUMENT[name] for site, name in rows["method_call"] if name in _KEY_ARGUMENT}

@@ -1,35 +1,38 @@
 """Byte offsets to lines and UTF-16 columns."""
 
-import re
-from bisect import bisect_left, bisect_right
-from itertools import accumulate, repeat
+from array import array
+from collections.abc import Sequence
+from itertools import accumulate, count
+from operator import itemgetter, mul
+from struct import Struct
 
-_MULTIBYTE = re.compile(rb"[\xc0-\xff][\x80-\xbf]*")
+_NUMBER = Struct("i")
+_WIDTHS = bytes(0 if 0x80 <= byte < 0xC0 else 2 if byte >= 0xF0 else 1 for byte in range(256))
+"""The UTF-16 units that each byte of UTF-8 starts."""
 
 
-class Locator:
-    """Works from the source itself, as the tree may come from a repaired copy with other line breaks."""
+def locate(source: bytes, offsets: Sequence[int]) -> "array[int]":
+    """The line and then the column of each of `offsets`, from 1.
 
-    def __init__(self, source: bytes) -> None:
-        self._line_starts = [0, *accumulate(len(line) + 1 for line in source.split(b"\n")[:-1])]
-        self._wide_starts: list[int] = []
-        self._excess = [0]
-        """How many more bytes than UTF-16 units the first n multibyte characters have."""
-        if not source.isascii():
-            for match in _MULTIBYTE.finditer(source):
-                size = match.end() - match.start()
-                self._wide_starts.append(match.start())
-                self._excess.append(self._excess[-1] + size - (2 if size == 4 else 1))
+    This works from the source itself, as the tree may come from a repaired copy with other line breaks. A table with
+    a cell for each byte is faster to build than an offset for each id is to search.
+    """
+    lines = source.split(b"\n")
+    sizes = [len(line) + 1 for line in lines]
+    places = array("i", [0]) * (2 * len(offsets))
+    # With a spare offset, so that even a single one gives a tuple.
+    pick = itemgetter(*offsets, 0)
 
-    def locate(self, offsets: list[int]) -> tuple[list[int], list[int]]:
-        """The lines and the columns of `offsets`, from 1."""
-        starts = self._line_starts
-        lines = list(map(bisect_right, repeat(starts), offsets))
-        if self._wide_starts:
-            starts, offsets = self._in_units(starts), self._in_units(offsets)
-        before = [0, *[start - 1 for start in starts]]
-        return lines, [offset - before[line] for offset, line in zip(offsets, lines, strict=True)]
+    def cells(rows: list[bytes]) -> "array[int]":
+        return array("i", pick(memoryview(b"".join(rows)).cast("i")))[:-1]
 
-    def _in_units(self, offsets: list[int]) -> list[int]:
-        wide, excess = self._wide_starts, self._excess
-        return [offset - excess[bisect_left(wide, offset)] for offset in offsets]
+    places[::2] = cells(list(map(mul, map(_NUMBER.pack, count(1)), sizes)))
+    counting = array("i", range(1, max(sizes) + 1)).tobytes()
+    plain = {size: counting[: _NUMBER.size * size] for size in set(sizes)}
+    columns = list(map(plain.__getitem__, sizes))
+    if not source.isascii():
+        for number, line in enumerate(lines):
+            if not line.isascii():
+                columns[number] = array("i", accumulate(line.translate(_WIDTHS), initial=1)).tobytes()
+    places[1::2] = cells(columns)
+    return places

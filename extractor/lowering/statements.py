@@ -30,11 +30,11 @@ def _declaration(cx: Context, node: Node) -> None:
     kind = node.type
     is_constant = cx.source.startswith(b"const", node.start_byte)
     for declarator in node.named_children:
-        target = declarator.child_by_field_name("name")
+        target = declarator.child_by_field_id(cx.fields.name)
         if target is None or declarator.is_error:
             cx.lower(declarator)
             continue
-        initialiser = declarator.child_by_field_name("value")
+        initialiser = declarator.child_by_field_id(cx.fields.value)
         if initialiser is None and kind == "variable_declaration":
             continue
         if target.type != "identifier":
@@ -52,9 +52,9 @@ def _declaration(cx: Context, node: Node) -> None:
 @lowers("if_statement")
 def _if(cx: Context, node: Node) -> None:
     function = cx.function
-    tested = cx.fork_if(cx.lower_field(node, "condition"), "truthy")
-    cx.lower_field(node, "consequence")
-    alternative = node.child_by_field_name("alternative")
+    tested = cx.fork_if(cx.lower_field(node, cx.fields.condition), "truthy")
+    cx.lower_field(node, cx.fields.consequence)
+    alternative = node.child_by_field_id(cx.fields.alternative)
     if alternative is None:
         function.rejoin(tested)
         return
@@ -83,7 +83,7 @@ class _Loop:
 
     def body(self, node: Node) -> None:
         self.cx.targets.append(self.target)
-        self.cx.lower_field(node, "body")
+        self.cx.lower_field(node, self.cx.fields.body)
         self.cx.targets.pop()
         self.function.start_block([self.function.block, *self.target.continues])
 
@@ -107,9 +107,9 @@ def _for(cx: Context, node: Node) -> None:
         cx.lower(initialiser)
         cx.declare_per_iteration()
     loop = _Loop(cx, labels)
-    loop.test(node.child_by_field_name("condition"))
+    loop.test(node.child_by_field_id(cx.fields.condition))
     loop.body(node)
-    cx.lower_field(node, "increment")
+    cx.lower(node.child_by_field_name("increment"))
     loop.close()
     cx.close_scope(outer)
 
@@ -118,20 +118,20 @@ def _for(cx: Context, node: Node) -> None:
 def _do(cx: Context, node: Node) -> None:
     loop = _Loop(cx, _take_labels(cx))
     loop.body(node)
-    loop.test(node.child_by_field_name("condition"))
+    loop.test(node.child_by_field_id(cx.fields.condition))
     loop.close()
 
 
 @lowers("for_in_statement")
 def _for_each(cx: Context, node: Node) -> None:
     labels = _take_labels(cx)
-    target, right = node.child_by_field_name("left"), node.child_by_field_name("right")
-    if initialiser := node.child_by_field_name("value"):
+    target, right = node.child_by_field_id(cx.fields.left), node.child_by_field_id(cx.fields.right)
+    if initialiser := node.child_by_field_id(cx.fields.value):
         assign(cx, target, cx.lower(initialiser))
     base, span = cx.lower(right), (right or node).byte_range
     loop = _Loop(cx, labels)
     loop.may_end()
-    operator = node.child_by_field_name("operator")
+    operator = node.child_by_field_id(cx.fields.operator)
     if operator and operator.type == "in":
         element = cx.new_id(span)
         cx.drafts["enumerate"].append((cx.function.id, element, base))
@@ -152,8 +152,8 @@ def _for_each(cx: Context, node: Node) -> None:
 @lowers("switch_statement")
 def _switch(cx: Context, node: Node) -> None:
     function = cx.function
-    subject = cx.lower_field(node, "value")
-    body = node.child_by_field_name("body")
+    subject = cx.lower_field(node, cx.fields.value)
+    body = node.child_by_field_id(cx.fields.body)
     if body is None:
         return
     cases = [
@@ -165,7 +165,7 @@ def _switch(cx: Context, node: Node) -> None:
     hoist_block(cx, [statement for _, statements in cases for statement in statements])
     entries = []
     for case, _ in cases:
-        if label := case.child_by_field_name("value"):
+        if label := case.child_by_field_id(cx.fields.value):
             entries.append(cx.fork_if(cx.computed("===", subject, cx.lower(label), NOTHING, label.byte_range), "falsy"))
         else:
             entries.append(function.fork())
@@ -191,7 +191,7 @@ def _labeled(cx: Context, node: Node) -> None:
     while body is not None and body.type == "labeled_statement":
         if label := body.child_by_field_name("label"):
             labels.append(cx.text(label))
-        body = body.child_by_field_name("body")
+        body = body.child_by_field_id(cx.fields.body)
     if body is not None and body.type in _LOOPS:
         cx.labels = labels
         cx.lower(body)
@@ -274,13 +274,13 @@ def _try_catch(cx: Context, node: Node) -> None:
     function = cx.function
     clause = node.child_by_field_name("handler")
     if clause is None:
-        cx.lower_field(node, "body")
+        cx.lower_field(node, cx.fields.body)
         return
     parameter = clause.child_by_field_name("parameter")
     outer_catcher = function.catcher
     caught = cx.new_catcher((parameter or clause).byte_range)
     predecessors, outer_handler = _protect(cx)
-    cx.lower_field(node, "body")
+    cx.lower_field(node, cx.fields.body)
     completed = function.block
     function.catcher = outer_catcher
     _start_handler(cx, predecessors, outer_handler)
@@ -288,13 +288,13 @@ def _try_catch(cx: Context, node: Node) -> None:
     for name in bound_names(parameter):
         cx.declare(cx.text(name), name.byte_range)
     assign(cx, parameter, caught)
-    cx.lower_field(clause, "body")
+    cx.lower_field(clause, cx.fields.body)
     cx.close_scope(outer)
     function.rejoin(completed)
 
 
 @lowers("with_statement")
 def _with(cx: Context, node: Node) -> None:
-    cx.with_objects.append((cx.constant(cx.lower_field(node, "object"), node.byte_range), cx.names.copy()))
-    cx.lower_field(node, "body")
+    cx.with_objects.append((cx.constant(cx.lower_field(node, cx.fields.object), node.byte_range), cx.names.copy()))
+    cx.lower_field(node, cx.fields.body)
     cx.with_objects.pop()

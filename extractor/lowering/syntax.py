@@ -8,7 +8,7 @@ COMMENTS = ("comment", "html_comment")
 FUNCTION_DECLARATIONS = ("function_declaration", "generator_function_declaration")
 CLASS_DECLARATIONS = ("class_declaration", "abstract_class_declaration")
 NAMESPACES = ("internal_module", "module")
-_WRAPPERS = frozenset(
+WRAPPERS = frozenset(
     {"parenthesized_expression", "as_expression", "satisfies_expression", "non_null_expression", "type_assertion"}
     | {"instantiation_expression"}
 )
@@ -43,7 +43,7 @@ def code_span(node: Node) -> tuple[int, int]:
 
 def unwrap(node: Node) -> Node:
     """The expression inside parentheses and type assertions."""
-    while (kind := node.type) in _WRAPPERS and not node.has_error:
+    while (kind := node.type) in WRAPPERS and not node.has_error:
         inner = parts(node)
         if not inner:
             break

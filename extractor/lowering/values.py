@@ -44,14 +44,14 @@ class Leaf(Pending):
         self.span = span
 
     def settle(self) -> int:
-        sheet, scope = self.function.sheet, self.function.id
+        sheet, scope, detail = self.function.sheet, self.function.id, self.detail
         self.id = id = sheet.new_id(self.span, scope)
-        detail = as_name(self.detail) if self.relation == "string_literal" else self.detail
-        sheet.rows[self.relation].append((scope, id, detail))
-        if is_number(self):
-            sheet.numbers.add(id)
-        elif is_string(self):
+        if self.relation == "string_literal":
+            detail = as_name(detail)
             sheet.strings.add(id)
+        elif self.relation == "primitive":
+            (sheet.numbers if detail == "number" else sheet.strings).add(id)
+        sheet.rows[self.relation].append((scope, id, detail))
         return id
 
 
@@ -209,6 +209,10 @@ def literal_text(value: Value) -> str | None:
 
 def is_number(value: Value) -> bool:
     return isinstance(value, Leaf) and value.relation == "primitive" and value.detail == "number"
+
+
+def is_primitive(value: Value) -> bool:
+    return isinstance(value, Leaf) and value.relation in ("primitive", "string_literal")
 
 
 def is_string(value: Value) -> bool:

@@ -137,12 +137,8 @@ class OrderedContext(Context):
         if binding.namespace and not binding.is_global:
             self.store(self.read(binding.namespace, span), binding.name, to, span)
 
-    def write_name(self, name: str, value: Value, span: Span) -> None:
-        binding = self.names.get(name)
-        if binding is None:
-            self._step("consume", self._temporary(span), "keep", self._operand(value))
-        else:
-            self.write(binding, value, span)
+    def write_global(self, name: str, value: Value, span: Span) -> None:
+        self._step("consume", self._temporary(span), "keep", self._operand(value))
 
     def read_global(self, name: str, span: Span) -> Value:
         return self._step("get_global", self._temporary(span), name)

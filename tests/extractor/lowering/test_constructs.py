@@ -1,6 +1,10 @@
 """Values, properties, calls, functions and classes."""
 
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from jscfa.extractor.lowering.places import locate
 
 from .lowered import Lowered
 
@@ -229,3 +233,16 @@ def test_a_later_key_overrides_a_copy():
 def test_a_key_without_a_variable_is_some_string():
     facts = Lowered("o[a === b] = v; o[null]")
     assert facts("store_computed", "key") == facts("load_computed", "key") == {"string"}
+
+
+def test_a_write_inside_with_may_leave_the_variable_as_it_was():
+    assert Lowered("var v = a; with (o) v = null; see(v)").seen() == ["a"]
+
+
+@settings(derandomize=True)
+@given(st.text("a\n é€😀"))
+def test_every_offset_has_its_line_and_utf16_column(text):
+    starts = [text[:end] for end in range(len(text) + 1)]
+    expected = [(start.count("\n") + 1, len(start.split("\n")[-1].encode("utf-16-le")) // 2 + 1) for start in starts]
+    places = locate(text.encode(), [len(start.encode()) for start in starts])
+    assert list(zip(places[::2], places[1::2], strict=True)) == expected
