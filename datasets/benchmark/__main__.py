@@ -6,17 +6,36 @@ import platform
 import shutil
 import signal
 import sys
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import psutil
 
 from benchmark import accuracy, scaling, tables
+from benchmark.corpus import GROUPS, choose_programs, install, programs_of
 from benchmark.processes import BenchmarkError
-from benchmark.tools import TOOLS, Run, Settings, describe, run_tool, warm_up, why_missing
+from benchmark.tools import (
+    GRAPH,
+    JELLY,
+    OURS,
+    RESULTS,
+    TOOLS,
+    Run,
+    Settings,
+    Tool,
+    describe,
+    on_rules_of,
+    run_tool,
+    switches,
+    warm_up,
+    why_missing,
+    without,
+    write_bytecode,
+)
+from jscfa.trace.model import load
 
 DATASETS = Path(__file__).parents[1]
-GROUPS = {"small": (False,), "large": (True,), "all": (False, True), "none": ()}
+SCALED = "express"
 
 
 def positive(text: str) -> int:
@@ -28,15 +47,17 @@ def positive(text: str) -> int:
 def parse_arguments() -> argparse.Namespace:
     parser = argparse.ArgumentParser("benchmark", formatter_class=argparse.ArgumentDefaultsHelpFormatter)
     add = parser.add_argument
-    add("programs", nargs="*", default=["small"], help=f"names of programs, or {', '.join(GROUPS)}")
-    add("--tools", nargs="+", choices=TOOLS, default=TOOLS, help="one that is not installed is left out")
+    add("programs", nargs="*", default=["all"], help=f"names of programs, or {', '.join(GROUPS)}")
+    add("--tools", nargs="+", choices=TOOLS, default=["jscfa", "jelly"], help="one that is not installed is left out")
+    add("--without", nargs="*", metavar="NAME", help="only turn off these approximations and repairs in turn, or all")
+    add("--baseline", type=Path, metavar="JSCFA", help="also solve this other jscfa's rules on both engines")
     add("-s", "--policy", default="default", help="jscfa's policy")
     add("--timeout", type=positive, default=300, metavar="SECONDS", help="for each run")
     add("--max-memory", type=positive, default=8000, metavar="MIB", help="for jscfa's solver and Jelly's heap")
     add("--repeat", type=positive, default=1, metavar="N", help="report the median of N runs")
-    add("--scale", default="express", metavar="PROGRAM", help="the program of the scaling check, or none")
+    add("--scale", metavar="PROGRAM", help=f"for the scaling check, or none; else {SCALED}, if the corpus has it")
     add("--no-accuracy", action="store_true", help="do not run the programs to score the graphs")
-    add("--corpus", type=Path, default=DATASETS / "corpus", help="has programs/ and node_modules/")
+    add("--corpus", type=Path, default=DATASETS / "corpus", help="such as datasets/unseen/first")
     add("--work", type=Path, default=DATASETS.parent / "build" / "bench", help="gets the logs, graphs and traces")
     return parser.parse_args()
 
@@ -45,39 +66,24 @@ def tell(message: str) -> None:
     print(message, file=sys.stderr, flush=True)
 
 
-def choose_programs(corpus: Path, names: Sequence[str]) -> dict[str, Path]:
-    known = {path.stem: path for path in sorted((corpus / "programs").glob("*"))}
-    if not known or not (corpus / "node_modules").is_dir():
-        raise BenchmarkError(f"{corpus}: lacks programs/ or node_modules/; `make bench` installs the packages")
-    chosen: dict[str, Path] = {}
-    for name in names:
-        if name in GROUPS:
-            chosen |= {stem: path for stem, path in known.items() if stem.startswith("large-") in GROUPS[name]}
-        elif name in known:
-            chosen[name] = known[name]
-        else:
-            raise BenchmarkError(f"unknown program '{name}': choose from {', '.join([*GROUPS, *known])}")
-    return chosen
-
-
-def usable_tools(wanted: Sequence[str]) -> list[str]:
-    reasons = {tool: why_missing(tool) for tool in wanted}
+def usable_tools(wanted: Sequence[str]) -> list[Tool]:
+    reasons = {TOOLS[name]: why_missing(TOOLS[name]) for name in wanted}
     for tool, reason in reasons.items():
         if reason:
-            tell(f"warning: leaving out {tool}: {reason}")
+            tell(f"warning: leaving out {tool.name}: {reason}")
     if all(reasons.values()):
         raise BenchmarkError("no tool is left to run")
     return [tool for tool, reason in reasons.items() if not reason]
 
 
-def introduction(tools: Sequence[str], settings: Settings) -> str:
+def introduction(tools: Sequence[Tool], settings: Settings) -> str:
     machine = f"{os.cpu_count()} cores, {psutil.virtual_memory().total / 2**30:.0f} GiB"
     runs = "one run" if settings.repeat == 1 else f"the median of {settings.repeat} runs"
     return (
         f"{platform.system()} on {platform.machine()}, {machine}, Python {platform.python_version()}. "
         f"Each figure is from {runs}.\n"
         f"jscfa uses the policy `{settings.policy}`, compiled rules and no cached facts.\n\n"
-    ) + "".join(f"- `{tool}`: {describe(tool)}\n" for tool in tools)
+    ) + "".join(f"- `{tool.name}`: {describe(tool)}\n" for tool in tools)
 
 
 def announced(run: Run) -> Run:
@@ -86,63 +92,107 @@ def announced(run: Run) -> Run:
     return run
 
 
-def score_all(
-    runs: Sequence[Run], entries: Mapping[str, str], corpus: Path, work: Path, timeout: float
-) -> Iterator[tuple[tuple[str, str], accuracy.Score]]:
-    for name, entry in entries.items():
-        tell(f"{name}: tracing and scoring")
-        trace = work / name / "run.trace"
-        if accuracy.record(corpus, entry, trace, timeout):
-            finished = [run for run in runs if run.program == name and not run.problem]
-            yield from (((name, run.tool), accuracy.score(run, trace)) for run in finished)
-        else:
-            tell(f"warning: {name} did not end well under the tracer: see {trace.with_suffix('.log')}")
+class Bench:
+    """Runs tools on the chosen programs. Each method yields sections of the report."""
 
+    def __init__(self, arguments: argparse.Namespace) -> None:
+        self._arguments = arguments
+        self._corpus, self._work = arguments.corpus.resolve(), arguments.work.resolve()
+        self._settings = Settings(arguments.policy, arguments.timeout, arguments.max_memory, arguments.repeat)
+        chosen = choose_programs(self._corpus, arguments.programs)
+        self._entries = {name: f"programs/{path.name}" for name, path in chosen.items()}
+        if not arguments.no_accuracy and not shutil.which("node"):
+            raise BenchmarkError("node is not on PATH: install it, or give --no-accuracy")
+        install(self._corpus)
 
-def report(arguments: argparse.Namespace) -> Iterator[str]:
-    corpus, work = arguments.corpus.resolve(), arguments.work.resolve()
-    settings = Settings(arguments.policy, arguments.timeout, arguments.max_memory, arguments.repeat)
-    entries = {name: f"programs/{path.name}" for name, path in choose_programs(corpus, arguments.programs).items()}
-    tools = usable_tools(arguments.tools)
-    if not arguments.no_accuracy and not shutil.which("node"):
-        raise BenchmarkError("node is not on PATH: install it, or give --no-accuracy")
-    # Jelly takes copies of one version of a package for one package.
-    engines = [tool for tool in tools if tool != "jelly"]
-    copies = {}
-    for program in list(choose_programs(corpus, [arguments.scale]).values())[:1] if engines else ():
-        for count in scaling.COPIES:
-            copies[count] = work / f"copies-{count}" / "source"
-            scaling.write_copies(corpus, program, count, copies[count])
-    for tool in tools:
-        tell(f"warming up {tool}")
-        warm_up(tool, settings, work / "warm-up" / tool)
-    yield introduction(tools, settings)
+    def side_by_side(self) -> Iterator[str]:
+        arguments = self._arguments
+        tools = usable_tools(arguments.tools)
+        # Jelly takes copies of one version of a package for one package.
+        engines = [tool for tool in tools if tool != JELLY]
+        scaled = arguments.scale or (SCALED if SCALED in programs_of(self._corpus) else "none")
+        copies = self._copies(scaled) if engines else {}
+        pair = on_rules_of(arguments.baseline, arguments.policy, self._work / "rules") if arguments.baseline else ()
+        self._warm_up([*tools, *pair])
+        yield introduction(tools, self._settings)
 
-    runs = [
-        announced(run_tool(tool, name, corpus, entry, settings, work / name / tool))
-        for name, entry in entries.items()
-        for tool in tools
-    ]
-    if runs:
-        yield tables.costs(runs)
-    if runs and engines:
-        yield tables.phases(runs)
-    if copies:
-        scaled = [
-            announced(run_tool(tool, str(count), root, scaling.ENTRY, settings, root.with_name(tool)))
-            for tool in engines
-            for count, root in copies.items()
-        ]
-        yield tables.scaling(arguments.scale, scaled)
-    # Last, since a loaded trace makes this process large, which would count in the peak of later children.
-    if runs and not arguments.no_accuracy:
-        yield tables.accuracy(runs, dict(score_all(runs, entries, corpus, work, settings.timeout)))
+        runs = list(self._runs(tools))
+        if runs:
+            yield tables.costs(runs)
+        if runs and engines and JELLY in tools:
+            yield tables.against_jelly(runs)
+        if runs and engines:
+            yield tables.phases(runs)
+        if runs and pair:
+            yield tables.engines(list(self._runs(pair)))
+        if copies:
+            grown = [
+                announced(run_tool(tool, str(count), root, scaling.ENTRY, self._settings, root.with_name(tool.name)))
+                for tool in engines
+                for count, root in copies.items()
+            ]
+            yield tables.scaling(scaled, grown)
+        # Last, since a loaded trace makes this process large, which would count in the peak of later children.
+        if runs and not arguments.no_accuracy:
+            yield tables.accuracy(runs, self._scores(runs))
+
+    def ablation(self) -> Iterator[str]:
+        known = switches()
+        for name in self._arguments.without:
+            if name not in known:
+                raise BenchmarkError(f"--without {name}: choose from {', '.join(known)}")
+        sorts = {name: known[name] for name in self._arguments.without or known}
+        tools = [OURS, *map(without, sorts)]
+        self._warm_up(tools)
+        yield introduction([OURS], self._settings)
+        runs = []
+        for run in self._runs(tools):
+            runs.append(run)
+            (run.folder / RESULTS).unlink(missing_ok=True)  # There are hundreds, and the graph is all that counts.
+        yield tables.ablation(runs, {} if self._arguments.no_accuracy else self._scores(runs), sorts)
+
+    def _copies(self, name: str) -> dict[int, Path]:
+        copies = {}
+        for program in list(choose_programs(self._corpus, [name]).values())[:1]:
+            for count in scaling.COPIES:
+                copies[count] = self._work / f"copies-{count}" / "source"
+                scaling.write_copies(self._corpus, program, count, copies[count])
+        return copies
+
+    def _warm_up(self, tools: Sequence[Tool]) -> None:
+        write_bytecode()
+        for tool in tools:
+            tell(f"warming up {tool.name}")
+            warm_up(tool, self._settings, self._work / "warm-up" / tool.name)
+
+    def _runs(self, tools: Sequence[Tool]) -> Iterator[Run]:
+        for name, entry in self._entries.items():
+            for tool in tools:
+                yield announced(
+                    run_tool(tool, name, self._corpus, entry, self._settings, self._work / name / tool.name)
+                )
+
+    def _scores(self, runs: Sequence[Run]) -> tables.Scores:
+        scores = {}
+        for name, entry in self._entries.items():
+            tell(f"{name}: tracing and scoring")
+            path = self._work / name / "run.trace"
+            if not accuracy.record(self._corpus, entry, path, self._settings.timeout):
+                tell(f"warning: {name} did not end well under the tracer: see {path.with_suffix('.log')}")
+                continue
+            trace = load(path)
+            for run in runs:
+                if run.program == name and not run.problem:
+                    scores[name, run.tool] = accuracy.score_graph(run.folder / GRAPH, trace)
+        return scores
 
 
 def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the running tool is ended too.
     try:
-        for text in report(parse_arguments()):
+        arguments = parse_arguments()
+        bench = Bench(arguments)
+        for text in bench.side_by_side() if arguments.without is None else bench.ablation():
             print(text, flush=True)
     except (BenchmarkError, OSError) as error:
         tell(f"error: {error}")

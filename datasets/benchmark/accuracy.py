@@ -6,9 +6,8 @@ from pathlib import Path
 from statistics import fmean
 from typing import NamedTuple
 
-from benchmark.processes import JSCFA, measure, output_of
-from benchmark.tools import GRAPH, RESULTS, Run
-from jscfa.trace.model import Place, Trace, load
+from benchmark.processes import JSCFA, measure
+from jscfa.trace.model import Place, Trace
 
 
 class Score(NamedTuple):
@@ -16,6 +15,8 @@ class Score(NamedTuple):
     reached: float
     precision: float
     targets: float
+    excess: float
+    """The functions that the graph reaches, for each that ran."""
 
 
 def record(root: Path, entry: str, trace: Path, timeout: float) -> bool:
@@ -24,15 +25,8 @@ def record(root: Path, entry: str, trace: Path, timeout: float) -> bool:
     return measure(command, root, trace.with_suffix(".log"), timeout).status == 0
 
 
-def score(run: Run, trace: Path) -> Score:
-    if run.tool == "jelly":
-        return score_graph(run.folder / GRAPH, load(trace))
-    (row,) = json.loads(output_of([*JSCFA, "check", run.folder / RESULTS, "--trace", trace, "--format", "json"]))
-    return Score(*(row[name] for name in Score._fields))
-
-
 def score_graph(path: Path, trace: Trace) -> Score:
-    """What `jscfa check` computes, for a graph in Jelly's format."""
+    """What `jscfa check` computes, and the excess, for a graph in Jelly's format."""
     graph = json.loads(path.read_bytes())
 
     def places(table: str) -> dict[int, Place]:
@@ -68,6 +62,7 @@ def score_graph(path: Path, trace: Trace) -> Score:
         reached=100 * fmean(spelling[function] in reachable for function in trace.functions),
         precision=100 * fmean([len(ran & targets) / len(targets) for ran, targets in answered] or [0]),
         targets=fmean([len(targets) for _, targets in answered] or [0]),
+        excess=len(found) / len(trace.functions),
     )
 
 

@@ -3,6 +3,7 @@
 import importlib
 import json
 import os
+import re
 import subprocess
 import sys
 from pathlib import Path
@@ -10,7 +11,7 @@ from pathlib import Path
 import psutil
 import pytest
 
-from jscfa.trace.model import load
+from jscfa.trace.compare import check
 
 DATASETS = Path(__file__).parents[2] / "datasets"
 LOCKED = {"node_modules/tiny": {"dependencies": {"leaf": "1"}}, "node_modules/leaf": {}, "node_modules/other": {}}
@@ -45,23 +46,57 @@ def bench(corpus, *arguments):
     return subprocess.run(command, env=environment, capture_output=True, text=True, timeout=300)
 
 
+@pytest.fixture
+def finished(module):
+    def run(program, tool, seconds, problem="", folder=Path(), **metrics):
+        return module("tools").Run(program, tool, folder, module("processes").Cost(seconds, 10, 0), problem, metrics)
+
+    return run
+
+
 @pytest.mark.node
-def test_the_tables(corpus, module):
+def test_the_tables(corpus):
     run = bench(corpus, "tiny", "--tools", "builtin", "--scale", "tiny")
     assert run.returncode == 0, run.stderr
-    assert "| tiny | builtin | 66.7 | 66.7 | 75.0 | 1.5 |" in run.stdout
-    assert "| builtin | 1 | 8 | 6 |" in run.stdout
-    assert "| builtin | 10 | 71 | 60 |" in run.stdout
-    # Jelly's graphs are scored by other code, which must give the same figures.
-    work = corpus / "work" / "tiny"
-    score = module("accuracy").score_graph(work / "builtin" / "graph.json", load(work / "run.trace"))
-    assert score == pytest.approx((200 / 3, 200 / 3, 75, 1.5))
+    assert "| tiny | jscfa | 66.7 | 66.7 | 75.0 | 1.5 | 2.0 |" in run.stdout
+    assert "| libraries: mean of 1 | jscfa | 66.7 | 66.7 | 75.0 | 1.5 | 2.0 |" in run.stdout
+    assert "| jscfa | 1 | 8 | 6 |" in run.stdout
+    assert "| jscfa | 10 | 71 | 60 |" in run.stdout
+    # Graphs are scored by other code than results are, which must give the same figures.
+    checked = check(corpus / "work/tiny/jscfa/results.duckdb", corpus / "work/tiny/run.trace")
+    figures = checked.recall, checked.reached, checked.precision, checked.targets
+    assert figures == pytest.approx((200 / 3, 200 / 3, 75, 1.5))
+
+
+def test_a_baseline_lends_its_rules(corpus):
+    baseline = Path(sys.executable).with_name("jscfa")
+    run = bench(corpus, "tiny", "--tools", "jscfa", "--no-accuracy", "--baseline", baseline)
+    assert run.returncode == 0, run.stderr
+    assert re.search(r"## Engines.*\| tiny( \| [\d.]+){4} \| 5 \| 5 \|", run.stdout, re.DOTALL)
 
 
 def test_an_unknown_program_gets_one_line(corpus):
     run = bench(corpus, "huge")
     assert run.returncode == 1
-    assert run.stderr == "error: unknown program 'huge': choose from small, large, all, none, tiny\n"
+    assert run.stderr == "error: unknown program 'huge': choose from libraries, apps, large, small, all, none, tiny\n"
+
+
+@pytest.mark.parametrize(
+    ("folder", "group", "size"),
+    [
+        *[("corpus", "libraries", 48), ("corpus", "small", 48), ("corpus", "apps", 4), ("corpus", "large", 5)],
+        *[("corpus", "all", 57), ("unseen/first", "all", 12), ("unseen/second", "all", 12)],
+    ],
+)
+def test_the_groups(module, folder, group, size):
+    assert len(module("corpus").choose_programs(DATASETS / folder, [group])) == size
+
+
+@pytest.mark.parametrize("batch", ["first", "second"])
+def test_the_corpus_installs_no_package_that_an_unseen_program_is_about(batch):
+    locked = json.loads((DATASETS / "corpus/package-lock.json").read_text())["packages"]
+    wanted = json.loads((DATASETS / "unseen" / batch / "package.json").read_text())["dependencies"]
+    assert {path.rpartition("node_modules/")[2] for path in locked} & wanted.keys() == set()
 
 
 def test_the_time_limit_ends_a_tool(tmp_path, module):
@@ -71,14 +106,41 @@ def test_the_time_limit_ends_a_tool(tmp_path, module):
     assert psutil.Process().children() == before
 
 
-def test_an_unfinished_run_has_no_ratio(module):
-    def run(program, tool, seconds, problem=""):
-        return module("tools").Run(program, tool, Path(), module("processes").Cost(seconds, 10, 0), problem, {})
+def test_ratios_to_jelly_are_by_group_and_where_both_finish(module, finished):
+    seconds = {"a": (1, 4), "b": (8, 2), "app-c": (1, 10), "large-eslint": (4, 10)}
+    runs = [
+        finished(name, *each) for name, pair in seconds.items() for each in zip(("jscfa", "jelly"), pair, strict=True)
+    ]
+    runs += [finished("d", "jscfa", 9, "failed"), finished("d", "jelly", 1)]
+    runs += [finished("large-e", "jscfa", 2), finished("large-e", "jelly", 9, "over 9 s")]
+    costs = module("tables").costs(runs)
+    assert "| a | 1.00 | 4.00 | 10 | 10 | 0.25 |" in costs
+    assert "| large-e | 2.00 | over 9 s | 10 | 10 | - |" in costs
+    assert module("tables").against_jelly(runs).splitlines()[6:] == [
+        "| libraries | jscfa | 2 of 3 | 1.00 | b, d |",
+        "| apps | jscfa | 1 of 1 | 0.10 | none |",
+        "| large | jscfa | 1 of 2 | 0.40 | none |",
+        "| apps and large | jscfa | 2 of 3 | 0.20 | none |",
+        "| large-e, to Jelly on large-eslint | jscfa | - | 0.20 | - |",
+    ]
 
-    runs = [run("a", "builtin", 1), run("a", "jelly", 4), run("b", "builtin", 4), run("b", "jelly", 4)]
-    table = module("tables").costs([*runs, run("c", "builtin", 2), run("c", "jelly", 9, "over 9 s")])
-    assert "| c | 2.00 | over 9 s | 10 | 10 | - |" in table
-    assert "| 0.50 (of 2) |" in table
+
+def test_an_ablation_counts_what_changed_and_what_did_not_finish(module, finished, tmp_path):
+    def run(program, tool, seconds, graph):
+        folder = tmp_path / program / tool
+        folder.mkdir(parents=True)
+        (folder / "graph.json").write_text(graph)
+        return finished(program, tool, seconds, "" if graph else "failed", folder)
+
+    runs = [run(program, "jscfa", 1, "whole") for program in "abc"]
+    runs += [run("a", "without-x", 2, "whole"), run("b", "without-x", 8, "less"), run("c", "without-x", 9, "")]
+    score = module("accuracy").Score
+    scores = {(program, "jscfa"): score(90, 90, 90, 1, 2) for program in "abc"}
+    scores |= {("a", "without-x"): score(90, 90, 90, 1, 2), ("b", "without-x"): score(60, 30, 99, 1, 1)}
+    assert module("tables").ablation(runs, scores, {"x": "repair"}).splitlines()[6:] == [
+        "| nothing |  | 90.0 | 90.0 | 90.0 | 2.0 | 1.00 | 0 | 0 |",
+        "| x | repair | 50.0 | 40.0 | 63.0 | 1.5 | 4.00 | 1: b | 1: c |",
+    ]
 
 
 @pytest.mark.parametrize("folder", ["corpus", "jelly", "unseen/first", "unseen/second"])
