@@ -1,17 +1,21 @@
-"""The built-in engine: compiles a subset of Soufflé to set-at-a-time Python. See docs/engine.md."""
+"""The built-in engine: compiles a subset of Soufflé to plans, which a native kernel runs. See docs/engine.md."""
 
+from jscfa.datalog.database import Packed
 from jscfa.datalog.program import OPTIMISATIONS, Program, compile_program
+from jscfa.datalog.run import RuleProfile, Run, Solution
 from jscfa.datalog.schema import Column, Relation
-from jscfa.datalog.solution import RuleProfile, Solution, State
+from jscfa.datalog.solution import State
 from jscfa.datalog.source import DatalogError, Source
 
 __all__ = [
     "OPTIMISATIONS",
     "Column",
     "DatalogError",
+    "Packed",
     "Program",
     "Relation",
     "RuleProfile",
+    "Run",
     "Solution",
     "Source",
     "State",

@@ -140,8 +140,6 @@ class Expansion:
             if item.kind == ".output":
                 relations[name] = relations[name]._replace(is_output=True)
             elif item.kind == ".input":
-                if any(column.kind in ("record", "adt") for column in relations[name].columns):
-                    raise DatalogError(item.where, f"the input {name} may hold only numbers and symbols")
                 relations[name] = relations[name]._replace(is_input=True)
             elif "overridable" not in self.qualifiers[name]:
                 raise DatalogError(item.where, f"the relation {written} is not overridable")

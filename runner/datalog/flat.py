@@ -1,6 +1,6 @@
 """Rules without nested terms.
 
-An operand is Python text: a variable starts with `v`, and anything else is a literal or the name of a constant record.
+An operand is text: a variable starts with `v` and a constant record with `K`, and anything else is a Python literal.
 """
 
 from __future__ import annotations
@@ -26,6 +26,8 @@ class Literal:
     call        operands[0] is the functor `name` of the other operands
     test        the comparison `name` holds between two operands
     aggregate   operands[0] is the sum, min or max of `target` over `body`, which reads the other operands
+
+    For the last three, `type` is that of the arguments.
     """
 
     kind: str
@@ -46,3 +48,18 @@ class Rule:
 def walk(body: list[Literal]) -> list[Literal]:
     """The literals of `body`, with those inside its aggregates."""
     return [found for literal in body for found in (literal, *walk(literal.body))]
+
+
+def grounded(body: list[Literal], given: list[str]) -> set[str]:
+    """The operands that get values from `body`, if those `given` have them."""
+    bound = set(given)
+    known = -1
+    while known < len(bound):
+        known = len(bound)
+        for literal in body:
+            if literal.kind in ("not", "test"):
+                continue
+            unpacks = literal.kind == "pack" and bound.issuperset(variables(literal.operands[:1]))
+            if literal.kind == "atom" or unpacks or bound.issuperset(variables(literal.operands[1:])):
+                bound.update(literal.operands)
+    return bound

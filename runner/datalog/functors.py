@@ -1,81 +1,59 @@
-"""Soufflé's functors, for the generated code. Where Soufflé would abort they return None, and no row is derived."""
+"""The kernel's code for Soufflé's functors and comparisons, by the type of their arguments."""
 
-import re
-from functools import lru_cache
+from jscfa.datalog.assembly import FUNCTORS, Code, Op, Routine, counted
+from jscfa.datalog.flat import Literal
 
-_NUMBER = re.compile(r"(-?)0b([01]+)|(-?)0x([0-9a-fA-F]+)|\s*([-+]?)([0-9]+)", re.ASCII)
-
-
-def wrap(number: int) -> int:
-    return (number + 0x80000000 & 0xFFFFFFFF) - 0x80000000
-
-
-def divide(left: int, right: int) -> int | None:
-    if not right:
-        return None
-    quotient = abs(left) // abs(right)
-    return wrap(quotient if (left < 0) == (right < 0) else -quotient)
-
-
-def remainder(left: int, right: int) -> int | None:
-    if not right:
-        return None
-    return abs(left) % abs(right) * (-1 if left < 0 else 1)
-
-
-def _encode(text: str) -> bytes:
-    try:
-        return text.encode("utf-8", "surrogateescape")
-    except UnicodeEncodeError:
-        return text.encode("utf-8", "surrogatepass")
+_PREFIXES = {"unsigned": "U", "float": "F", "symbol": "S"}
+_LETTERS = {"number": "I", **_PREFIXES}
+_NAMES = {"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "%": "MOD", "^": "POW", "sum": "ADD"}
+_CONVERSIONS = {"to_number": "I", "to_unsigned": "U", "to_float": "F", "to_string": "S"}
+# The functor, whether its arguments are swapped, and its result where the comparison holds.
+_COMPARISONS = {
+    "=": ("EQ", False, "1"),
+    "!=": ("EQ", False, "0"),
+    "<": ("LT", False, "1"),
+    "<=": ("LE", False, "1"),
+    ">": ("LT", True, "1"),
+    ">=": ("LE", True, "1"),
+    "match": ("MATCH", False, "1"),
+    "!match": ("MATCH", False, "0"),
+    "contains": ("CONTAINS", False, "1"),
+    "!contains": ("CONTAINS", False, "0"),
+}
 
 
-def cat(*parts: str) -> str:
-    text = "".join(parts)
-    # The halves of a character that substr cut must become that character again.
-    return text if text.isascii() else _encode(text).decode("utf-8", "surrogateescape")
+def _functor(name: str, type_name: str) -> int:
+    if name in _CONVERSIONS:
+        return FUNCTORS.get(f"{_LETTERS[type_name]}2{_CONVERSIONS[name]}", FUNCTORS["SAME"])
+    name = _NAMES.get(name, name.upper())
+    typed = _PREFIXES.get(type_name, "") + name
+    return FUNCTORS[typed if typed in FUNCTORS else name]
 
 
-def strlen(text: str) -> int:
-    return len(text if text.isascii() else _encode(text))
+def combining_functor(aggregate: Literal) -> int:
+    return _functor(aggregate.name, aggregate.type)
 
 
-def substr(text: str, start: int, length: int) -> str:
-    if start < 0:
-        return ""
-    end = None if length < 0 else start + length
-    return text[start:end] if text.isascii() else _encode(text)[start:end].decode("utf-8", "surrogateescape")
+def call_code(routine: Routine, call: Literal, result: int, arguments: Code) -> Code:
+    if call.name == "range":
+        return [Op.RANGE, list(_LETTERS).index(call.type), result, *counted(arguments)]
+    functor, code = _functor(call.name, call.type), []
+    while call.name in ("min", "max") and len(arguments) > 2:
+        partial = routine.fresh()
+        code += [Op.CALL, functor, partial, *counted(arguments[:2])]
+        arguments = [partial, *arguments[2:]]
+    return [*code, Op.CALL, functor, result, *counted(arguments)]
 
 
-def to_number(text: str) -> int | None:
-    found = _NUMBER.match(text)
-    if not found or not found.lastindex:
-        return None
-    digits = found[found.lastindex].lstrip("0") or "0"
-    if len(digits) > 32:
-        return None
-    number = int(found[found.lastindex - 1] + digits, {2: 2, 4: 16, 6: 10}[found.lastindex])
-    return number if number == wrap(number) else None
-
-
-def contains(part: str, text: str) -> bool:
-    return part in text if part.isascii() else _encode(part) in _encode(text)
-
-
-@lru_cache(maxsize=1024)
-def _pattern(pattern: str) -> re.Pattern[bytes] | None:
-    try:
-        return re.compile(_encode(pattern))
-    except re.error:
-        return None
-
-
-def match(pattern: str, text: str) -> bool | None:
-    compiled = _pattern(pattern)
-    return None if compiled is None else compiled.fullmatch(_encode(text)) is not None
-
-
-def numbers(start: int, end: int, step: int | None = None) -> range:
-    if step == 0:
-        return range(start, start + (start != end))
-    return range(start, end, step or (1 if start <= end else -1))
+def test_code(routine: Routine, test: Literal) -> Code:
+    name, swapped, expected = _COMPARISONS[test.name]
+    arguments, result = routine.registers(test.operands[::-1] if swapped else test.operands), routine.fresh()
+    return [
+        Op.CALL,
+        _functor(name, test.type),
+        result,
+        *counted(arguments),
+        Op.EQUAL,
+        result,
+        routine.register(expected),
+    ]

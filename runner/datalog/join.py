@@ -1,294 +1,210 @@
-"""Writes the code that finds every way to satisfy a rule's body."""
+"""A join that is partly planned, and the code for each move that takes it further."""
 
-from jscfa.datalog.flat import Literal, is_variable, variables
-from jscfa.datalog.indexes import indent, tupled
-from jscfa.datalog.planner import Move
-from jscfa.datalog.schema import RECORD
-from jscfa.datalog.writer import Writer
+from __future__ import annotations
 
-_TESTS = {
-    "=": "{} == {}",
-    "match": "match({}, {})",
-    "!match": "match({}, {}) is False",
-    "contains": "contains({}, {})",
-    "!contains": "not contains({}, {})",
-}
-_FUNCTIONS = {"/": "divide", "%": "remainder", "to_string": "str", "range": "numbers"}
-_PARTIAL = ("/", "%", "to_number")
+from collections.abc import Callable, Iterable
+from copy import copy
+
+from jscfa.datalog.assembly import Code, Op, Routine, counted, paired
+from jscfa.datalog.flat import Literal, variables
+from jscfa.datalog.functors import call_code, test_code
 
 
-class Join(Writer):
-    # An atom that reads only the new rows of its relation, after its keys were grouped into a set.
-    regrouped: Literal | None = None
-    group = ""
-    # The variables that are tested against a bitmap inside an inner loop: as sets they would be tested all at once.
-    tested: tuple[str, ...] = ()
+class Join:
+    """A variable is free, or `bound` to one value, or stands for each value of the set in the register `sets` gives.
 
-    def run(self) -> None:
-        # For each search: its line in `setup`, the key that it finds, and how many probes came before.
-        self._searches: list[tuple[int, str, int]] = []
-        while self.todo:
-            move, literal = self.choose()
-            if move == Move.ENUMERATE or (move == Move.FINISH and self.sets.keys() & literal.operands):
-                self._enumerate_for(literal)
-                continue
-            if move == Move.SCAN and self._scan_keys(literal):
-                continue
-            if literal.kind == "atom":
-                self._atom(move, literal)
-            elif literal.kind == "not":
-                self._negation(literal)
-            elif literal.kind == "pack":
-                self._pack(move, literal)
-            elif literal.kind == "test":
-                self._test(move, literal)
-            elif literal.kind == "call":
-                self._call(literal)
-            else:
-                self._aggregate(literal)
-            if move not in (Move.BRANCH, Move.TAIL, Move.RECORDS) or self._satisfied(literal):
-                self.todo.remove(literal)
-        for position, key, start in self._searches:
-            if partner := self.partner(key, start):
-                self.setup[position] = f"{self.setup[position][:-1]}, {partner})"
+    `goal` writes the code for a complete match, and needs the variables `wanted`.
+    """
 
-    def _atom_move(self, atom: Literal) -> Move:
-        move = super()._atom_move(atom)
-        # Its set of keys came from the new rows, so it narrows nothing, and is best read when the set is smallest.
-        if atom is self.regrouped and move in (Move.NARROW, Move.GATHER, Move.ENUMERATE):
-            keys = [operand for operand in atom.operands[:-1] if operand in self.sets]
-            single = len(keys) == 1 and self.last_use(keys[0], atom) and "gather" in self.layout.optimisations
-            return Move.GATHER if single else Move.ENUMERATE if keys else move
-        return move
+    def __init__(self, routine: Routine, body: Iterable[Literal], wanted: Iterable[str], goal: Goal) -> None:
+        self.routine = routine
+        self.todo = list(body)
+        self.wanted = set(wanted)
+        self.goal = goal
+        self.code: Code = []
+        self.bound: set[str] = set()
+        self.sets: dict[str, int] = {}
+        # Literals that have already narrowed a set or value as far as they can without being evaluated.
+        self.applied: set[Literal] = set()
+        # Literals that wait until `gate` has been evaluated.
+        self.waiting: list[Literal] = []
+        self.gate: Literal | None = None
+        # Whether the code so far holds a loop, and whether the rest may be put off to a later stage.
+        self.repeats = False
+        self.may_defer = False
+        # Inner code must start with a loop, or it would only hand its task to inner code again.
+        self.must_loop = False
 
-    def _scan_keys(self, atom: Literal) -> bool:
-        """Where a set is about to be tested against one column of `atom`, loops over that column's values first."""
-        known, _, free = self.columns(atom)
-        if known or len(free) < 2 or atom.name in self.layout.bitmaps or "semijoins" not in self.layout.optimisations:
-            return False
-        for other in self.todo:
-            if other.kind == "atom" and other.name in self.layout.bitmaps and len(other.operands) == 2:
-                key, value = other.operands
-                if value in self.sets and atom.operands.count(key) == 1:
-                    column = atom.operands.index(key)
-                    self.iterate([key], self.index(atom, [column], [])[0])
-                    return True
-        return False
+    def branch(self) -> Join:
+        other = copy(self)
+        other.code, other.todo, other.bound = [], list(self.todo), set(self.bound)
+        other.sets, other.applied = dict(self.sets), set(self.applied)
+        return other
 
-    def _satisfied(self, pack: Literal) -> bool:
-        return pack.operands[0] in self.sets and all(self.ignored(field, pack) for field in pack.operands[1:])
+    def inner(self, body: list[Literal], wanted: Iterable[str], goal: Goal) -> Join:
+        other = Join(self.routine, body, wanted, goal)
+        other.bound, other.applied = set(self.bound), set(self.applied)
+        other.sets = {name: self.sets[name] for part in body for name in part.operands if name in self.sets}
+        return other
 
-    def _enumerate_for(self, literal: Literal) -> None:
-        known, sets, _ = self.columns(literal)
-        column = sets[-1] if literal.kind in ("call", "aggregate") else sets[0]
-        variable = literal.operands[column]
-        if literal.kind == "atom" and literal is not self.regrouped:
-            self._narrow_to_present(literal, known, column)
-        self.enumerate(variable)
+    def known(self, operand: str) -> bool:
+        return operand[0] != "v" or operand in self.bound
 
-    def _narrow_to_present(self, atom: Literal, known: list[int], column: int) -> str:
-        keys = [c for c in known if atom.name not in self.layout.bitmaps or c != len(atom.operands) - 1]
-        present = self.probe(*self.index(atom, keys, [column], True))
-        self.meet(atom.operands[column], present, True)
-        return present
+    def users(self, operand: str, literal: Literal | None) -> list[Literal]:
+        return [other for other in self.todo + self.waiting if other is not literal and operand in other.operands]
 
-    def _atom(self, move: Move, atom: Literal) -> None:
-        known, sets, free = self.columns(atom)
-        operands = atom.operands
-        last = len(operands) - 1
-        if atom is self.regrouped and move != Move.GATHER:
-            self._meet_last(atom, f"delta[{tupled(operands[:-1])}]")
-        elif move == Move.CHECK:
-            self.test(self._presence(atom, known))
-        elif move in (Move.NARROW, Move.FETCH, Move.CLASS):
-            (column,) = sets or free
-            values = self.probe(*self.index(atom, known, [column], True))
-            self.meet(operands[column], values, not self.last_use(operands[column], atom))
-        elif move == Move.GATHER:
-            self._gather(atom, known, sets[0])
-        elif move == Move.SEARCH:
-            self._search(atom)
-        elif (
-            atom.name not in self.layout.bitmaps
-            or (last in known and atom.name not in self.layout.heavy)
-            or last not in known + sets + free
-        ):
-            self._rows(atom, known, free)
+    def last_use(self, operand: str, literal: Literal) -> bool:
+        return operand not in self.wanted and literal.operands.count(operand) == 1 and not self.users(operand, literal)
+
+    def ignored(self, operand: str, literal: Literal) -> bool:
+        """Whether the operand is in effect a wildcard."""
+        return not self.known(operand) and operand not in self.sets and self.last_use(operand, literal)
+
+    def live(self) -> list[str]:
+        """The variables with values that are still needed."""
+        needed = self.wanted.union(*(literal.operands for literal in self.todo + self.waiting))
+        return sorted(needed & (self.bound | self.sets.keys()))
+
+    def done(self, *literals: Literal) -> None:
+        for literal in literals:
+            self.todo.remove(literal)
+            if literal is self.gate:
+                self.todo += self.waiting
+                self.waiting, self.gate = [], None
+
+    def emit(self, *words: int) -> None:
+        self.code += words
+
+    def looped(self) -> None:
+        self.repeats, self.must_loop = True, False
+
+    def receive(self, operand: str) -> tuple[int, Code]:
+        """A register for a value that the operand is to have, and the code to follow once the value is there."""
+        if self.known(operand):
+            register = self.routine.fresh()
+            return register, [Op.EQUAL, register, self.routine.register(operand)]
+        register = self.routine.register(operand)
+        self.bound.add(operand)
+        return register, [Op.MEMBER, self.sets.pop(operand), register] if operand in self.sets else []
+
+    def receive_row(self, literal: Literal, columns: Iterable[tuple[int, str]]) -> Code:
+        """The pairs that bind these columns of a row, and the code to follow."""
+        pairs, after = [], []
+        for column, operand in columns:
+            if not self.ignored(operand, literal):
+                register, check = self.receive(operand)
+                pairs.append((column, register))
+                after += check
+        return paired(pairs) + after
+
+    def match_row(self, literal: Literal, columns: list[tuple[int, str]]) -> Code:
+        """Like `receive_row`, but the pairs for the known operands come first, to be compared."""
+        pairs = [(column, self.routine.register(operand)) for column, operand in columns if self.known(operand)]
+        return paired(pairs) + self.receive_row(literal, [pair for pair in columns if not self.known(pair[1])])
+
+    def meet(self, operand: str, values: int) -> None:
+        """The operand is among the set in the register `values`."""
+        if self.known(operand):
+            self.emit(Op.MEMBER, values, self.routine.register(operand))
+        elif operand in self.sets:
+            self.narrow(Op.INTERSECT, operand, values)
         else:
-            keys = [column for column in known if column != last]
-            self._rows(atom, keys, [column for column in range(last) if column not in keys])
-            self._meet_last(atom, f"{self.layout.symbol('R', atom.name)}[{tupled(operands[:-1])}]")
+            self.sets[operand] = values
 
-    def _meet_last(self, atom: Literal, values: str) -> None:
-        name, operand = self.fresh("s"), atom.operands[-1]
-        self.line(f"{name} = {values}")
-        self.meet(operand, name, not self.last_use(operand, atom))
+    def narrow(self, operation: int, variable: str, *operands: int) -> None:
+        result = self.routine.fresh()
+        self.emit(operation, result, self.sets[variable], *operands)
+        self.sets[variable] = result
 
-    def _rows(self, atom: Literal, keys: list[int], values: list[int]) -> None:
-        if not keys and len(values) == len(atom.operands) - (atom.name in self.layout.bitmaps):
-            self.iterate([atom.operands[column] for column in values], self.layout.symbol("R", atom.name))
-            return
-        stored = list(range(len(atom.operands))) if self._keeps_rows(atom, keys, values) else values
-        mapping, key = self.index(atom, keys, stored)
-        self.probes.append((mapping, key))
-        targets = [atom.operands[column] if column in values else self.fresh("vunused") for column in stored]
-        self.iterate(targets, f"{mapping}.get({key}, ())")
+    def as_set(self, operand: str) -> int:
+        if operand in self.sets:
+            return self.sets[operand]
+        result = self.routine.fresh()
+        self.emit(Op.ONLY, result, self.routine.register(operand))
+        return result
 
-    def _keeps_rows(self, atom: Literal, keys: list[int], values: list[int]) -> bool:
-        """Whether to index the rows themselves, which makes no tuples and serves every join with these keys."""
-        if atom.name in self.layout.bitmaps or "rows" not in self.layout.optimisations:
-            return False
-        relation = self.layout.schema.relations[atom.name]
-        if len(keys) + len(values) == len(atom.operands):
-            return len(values) > 1
-        # Few facts share a number, so there are few repeats that a narrower index would remove.
-        numbered = any(relation.columns[key].kind == "number" and is_variable(atom.operands[key]) for key in keys)
-        return relation.is_input and numbered
+    def enumerate(self, *operands: str) -> None:
+        for operand in operands:
+            if operand in self.sets:
+                self.emit(Op.EACH, self.routine.register(operand), self.sets.pop(operand))
+                self.bound.add(operand)
+                self.looped()
 
-    def _presence(self, atom: Literal, known: list[int]) -> str:
-        last = len(atom.operands) - 1
-        if atom.name in self.layout.bitmaps and last in known:
-            mapping, key = self.index(atom, known[:-1], [last], True)
-            condition = f"{atom.operands[last]} in {mapping}.get({key}, ())"
-            if self.loops > 1 and atom.kind == "atom":
-                self.tested += (atom.operands[last],)
-        elif not known:
-            return self.layout.symbol("R", atom.name)
+    def key(self, atom: Literal) -> list[str]:
+        return atom.operands[:-1] if self.routine.has_sets(atom.name) else atom.operands
+
+    def find(self, atom: Literal) -> None:
+        """The atom's key is known."""
+        routine, values = self.routine, self.routine.fresh()
+        self.emit(Op.FIND, routine.relation(atom.name), values, *routine.registers(self.key(atom)))
+        if routine.has_sets(atom.name) and not self.ignored(atom.operands[-1], atom):
+            self.meet(atom.operands[-1], values)
+        self.done(atom)
+
+    def meet_held(self, atom: Literal) -> None:
+        values = self.routine.fresh()
+        self.emit(Op.HELD, values, self.routine.relation(atom.name))
+        self.meet(atom.operands[-1], values)
+        self.applied.add(atom)
+
+    def subtract(self, negation: Literal) -> None:
+        routine, values = self.routine, self.routine.fresh()
+        self.emit(Op.PEEK, routine.relation(negation.name), values, *routine.registers(self.key(negation)))
+        self.narrow(Op.SUBTRACT, negation.operands[-1], values)
+        self.done(negation)
+
+    def unpack(self, pack: Literal) -> None:
+        routine = self.routine
+        row = routine.layout.record_row(pack)[: len(pack.operands)]
+        self.emit(Op.UNPACK, routine.relation(routine.layout.table(pack.type)), routine.register(pack.operands[0]))
+        self.emit(*self.match_row(pack, list(enumerate(row))))
+        self.done(pack)
+
+    def construct(self, pack: Literal, operation: int) -> None:
+        routine = self.routine
+        result, after = self.receive(pack.operands[0])
+        table = routine.relation(routine.layout.table(pack.type))
+        self.emit(operation, table, result, *routine.registers(routine.layout.record_row(pack)), *after)
+        self.done(pack)
+
+    def keep_branch(self, pack: Literal) -> None:
+        layout = self.routine.layout
+        table = self.routine.relation(layout.table(pack.type))
+        self.narrow(Op.BRANCH, pack.operands[0], table, int(layout.record_row(pack)[0]))
+        self.applied.add(pack)
+        if all(self.ignored(field, pack) for field in pack.operands[1:]):
+            self.done(pack)
+
+    def call(self, call: Literal) -> None:
+        arguments = self.routine.registers(call.operands[1:])
+        result, after = self.receive(call.operands[0])
+        self.emit(*call_code(self.routine, call, result, arguments), *after)
+        if call.name == "range":
+            self.looped()
+        self.done(call)
+
+    def test(self, test: Literal) -> None:
+        self.emit(*test_code(self.routine, test))
+        self.done(test)
+
+    def store(self, atom: Literal) -> None:
+        """Derives the atom."""
+        routine, key = self.routine, self.key(atom)
+        self.enumerate(*key)
+        if routine.has_sets(atom.name):
+            values = self.as_set(atom.operands[-1])
+            self.emit(Op.OFFER, routine.relation(atom.name), values, *routine.registers(key))
         else:
-            mapping, key = self.index(atom, known, [])
-            condition = f"{key} in {mapping}"
-        if atom.kind == "atom":
-            self.probes.append((mapping, key))
-        return condition
+            self.emit(Op.INSERT, routine.relation(atom.name), *routine.registers(key))
 
-    def _negation(self, atom: Literal) -> None:
-        known, sets, _ = self.columns(atom)
-        if not sets:
-            self.test(f"not ({self._presence(atom, known)})")
-            return
-        mapping, key = self.index(atom, known, sets, True)
-        variable, values = atom.operands[sets[0]], self.fresh("s")
-        self.line(f"{values} = {mapping}.get({key})")
-        self.subtract(variable, f"{values} and {values}.intersect({self.sets[variable]})", values)
+    def inputs(self, literals: list[Literal]) -> Code:
+        """The registers of the bound variables that the literals use."""
+        used = dict.fromkeys(operand for literal in literals for operand in variables(literal.operands))
+        return self.routine.registers(operand for operand in used if operand in self.bound)
 
-    def _gather(self, atom: Literal, known: list[int], column: int) -> None:
-        variable = atom.operands[column]
-        if atom is self.regrouped:
-            source, present = "delta", self.group
-        else:
-            source = self.layout.symbol("R", atom.name)
-            present = self._narrow_to_present(atom, known, column)
-        keys, memo, values = self.fresh("s"), self.fresh("memo"), self.fresh("s")
-        self.setup.append(f"{memo} = Gatherer({source}, {column}, unite)")
-        self.line(f"{keys} = {self.frozen(variable)}")
-        del self.sets[variable]
-        entry = f"{source}[{tupled(atom.operands[:-1])}]"
-        question = tupled([keys, f"len({keys})", *(o for o in atom.operands[:-1] if o != variable)])
-        self.line(f"if len({keys}) == 1: {variable} = {keys}.min(); {values} = {entry}")
-        self.line(f"else: {values} = {memo}.get({question}) or {memo}.answer({question}, {present})")
-        self.meet(atom.operands[-1], values, not self.last_use(atom.operands[-1], atom))
-
-    def _search(self, atom: Literal) -> None:
-        """Runs the join so far once more, beforehand, to learn all the values that the batch will ask for."""
-        value, asked, holders = atom.operands[-1], self.fresh("asked"), self.fresh("holders")
-        store = self.layout.symbol("S", atom.name)
-        note = f"{asked}.update({self.sets[value]})" if value in self.sets else f"{asked}.add({value})"
-        self.plain = False
-        rehearsal = [*self.lines, *indent([note], self.depth)]
-        self.setup += [f"{asked} = BitMap()", f"if {store}.inverse is None:", *indent(rehearsal)]
-        self._searches.append((len(self.setup), tupled(atom.operands[:-1]), len(self.probes)))
-        self.setup.append(f"{holders} = {store}.holders({asked})")
-        self.mutable.add(f"{store}.held")
-        self.meet(value, f"{store}.held", True)
-        self.enumerate(value)
-        self.iterate(atom.operands[:-1], f"{holders}.get({value}, ())")
-
-    def _pack(self, move: Move, pack: Literal) -> None:
-        record, *fields = pack.operands
-        table = f"T{list(self.layout.schema.branches).index(pack.type)}"
-        branch = f"{table}_{list(self.layout.schema.branches[pack.type]).index(pack.name)}"
-        if move == Move.BRANCH:
-            self.branched.add(pack)
-            self.mutable.add(f"{branch}_ids")
-            self.meet(record, f"{branch}_ids", True)
-        elif move == Move.UNPACK:
-            if pack not in self.branched:
-                self.test(record if pack.name == RECORD else f"{record} in {branch}_ids")
-            if not all(self.ignored(field, pack) for field in fields):
-                self.assign(fields, f"{table}[{record}]")
-        elif move == Move.FIND:
-            self.assign([record], self.probe(branch, tupled(fields)))
-        elif move in (Move.TAIL, Move.RECORDS):
-            positions = [position for position, field in enumerate(fields) if self.known(field)]
-            index = self.fresh("records")
-            self.branched.add(pack)
-            self.setup.append(f"{index} = {branch}.having({tuple(positions)})")
-            self.iterate([record], f"{index}.get({tupled([fields[position] for position in positions])}, ())")
-        elif record not in self.wanted and all(user.kind == "not" for user in self.users(record, pack)):
-            self.assign([record], f"{branch}.get({tupled(fields)}, ABSENT)")
-        else:
-            self.assign([record], f"{branch}[{tupled(fields)}]")
-
-    def _test(self, move: Move, test: Literal) -> None:
-        left, right = test.operands
-        if move == Move.NARROW:
-            variable, other = (left, right) if left in self.sets else (right, left)
-            self.subtract(variable, f"{other} in {self.sets[variable]}", f"single[{other}]")
-        else:
-            self.test(_TESTS.get(test.name, f"{{}} {test.name} {{}}").format(left, right))
-
-    def _call(self, call: Literal) -> None:
-        result, *arguments = call.operands
-        value = f"{_FUNCTIONS.get(call.name, call.name)}({', '.join(arguments)})"
-        if call.name in ("+", "-", "*"):
-            value = f"({arguments[0]} {call.name} {arguments[1]} + 0x80000000 & 0xFFFFFFFF) - 0x80000000"
-        if call.name != "range":
-            self.assign([result], value)
-            if call.name in _PARTIAL and is_variable(result):
-                self.test(f"{result} is not None")
-        elif self.known(result):
-            self.test(f"{result} in {value}")
-        else:
-            self.iterate([result], value)
-
-    def _aggregate(self, aggregate: Literal) -> None:
-        total, target = self.fresh("total"), aggregate.target
-        counted = _counted(aggregate) if aggregate.name == "sum" else []
-        inner = Join(self.layout, self.indexes, aggregate.body, [target, *counted], self.numbers)
-        inner.bound = set(self.bound)
-        inner.searches = self.plain = False
-        inner.run()
-        if aggregate.name != "sum":
-            start, result = "None", total
-            inner.test(f"{total} is None or {target} {'<' if aggregate.name == 'min' else '>'} {total}")
-            inner.line(f"{total} = {target}")
-        elif _is_join(aggregate):
-            start, result = "{}", f"wrap(sum({total}.values()))"
-            for variable in counted:
-                inner.enumerate(variable)
-            inner.line(f"{total}[{tupled(counted)}] = {target}")
-        else:
-            start, result = "0", f"wrap({total})"
-            inner.line(f"{total} += {' * '.join([target, *(f'len({values})' for values in inner.sets.values())])}")
-        self.setup += inner.setup
-        self.line(f"{total} = {start}")
-        self.lines += indent(inner.lines, self.depth)
-        self.test(f"{total} is not None")
-        self.assign(aggregate.operands[:1], result)
+    def exists(self, literal: Literal, inner: Code) -> None:
+        self.emit(Op.EXISTS, literal.kind == "atom", *counted(inner))
+        self.done(literal)
 
 
-def _is_join(aggregate: Literal) -> bool:
-    """Whether Soufflé makes a relation of the body's named variables, so that wildcards no longer multiply rows."""
-    atoms = [part for part in aggregate.body if part.kind == "atom"]
-    repeats = any(len(set(variables(atom.operands))) < len(variables(atom.operands)) for atom in atoms)
-    return (
-        len(atoms) > 1
-        or repeats
-        or any(part.kind == "aggregate" or (part.kind, part.name) == ("call", "range") for part in aggregate.body)
-    )
-
-
-def _counted(aggregate: Literal) -> list[str]:
-    """The variables whose every combination of values adds one term to a sum."""
-    found = dict.fromkeys(o for part in aggregate.body if part.kind != "not" for o in variables(part.operands))
-    return [variable for variable in found if "_" in variable or not _is_join(aggregate)]
+Goal = Callable[[Join], None]

@@ -3,47 +3,85 @@
 from collections import defaultdict
 from typing import NamedTuple
 
-from jscfa.datalog.components import Expansion
-from jscfa.datalog.flat import Literal, Rule, is_variable, variables, walk
+from jscfa.datalog.flat import Literal, Rule, grounded, is_variable, variables, walk
 from jscfa.datalog.graphs import components
+from jscfa.datalog.schema import Schema, record_width
 from jscfa.datalog.source import DatalogError
+
+# How the kernel stores a relation.
+ROWS, SETS, COPIED, RECORDS = range(4)
+# The kernel tells the edges of so many guarded copy rules of one relation apart.
+_MAX_LABEL = 15
 
 
 class Copy(NamedTuple):
-    """A rule `r(to, x) :- edge(.., from, .., to, ..), r(from, x)`. Each key may be several columns of `edge`."""
+    """A rule `r(to, x) :- edge(.., from, .., to, ..), r(from, x)`. Each key may be several columns.
+
+    It may also hold records, tests and negations. If any of those is of an input, its edges have a `label`.
+    """
 
     carrier: Literal
-    edge: Literal
-    target: list[str]
+    label: int
 
 
 class Layout:
-    """`bitmaps` are the relations stored as a map from key to set. `heavy` ones pass their sets round a cycle."""
+    """`bitmaps` are the relations stored as a map from key to set. `heavy` ones pass their sets round a cycle.
 
-    def __init__(self, expansion: Expansion, rules: list[Rule], optimisations: frozenset[str], profile: bool) -> None:
-        self.profile = profile
-        self.schema = expansion.schema
+    `numbers` has the kernel's number for each relation and each table of records, and `constants` for each operand
+    that is a symbol or a constant record.
+    """
+
+    def __init__(
+        self,
+        schema: Schema,
+        qualifiers: dict[str, list[str]],
+        rules: list[Rule],
+        constants: list[str],
+        optimisations: frozenset[str],
+    ) -> None:
+        self.schema = schema
         self.optimisations = optimisations
-        self.numbers = {name: number for number, name in enumerate(self.schema.relations)}
-        self.strata = _stratify(list(self.schema.relations), rules)
-        self.bitmaps: set[str] = set()
+        self.constants = {operand: number for number, operand in enumerate(constants)}
+        names = [*schema.relations, *map(self.table, schema.branches)]
+        self.numbers = {name: number for number, name in enumerate(names)}
+        self.derived = {rule.head.name for rule in rules}
+        self.strata = _stratify(list(schema.relations), rules)
+        self.bitmaps = {n for n, relation in schema.relations.items() if relation.columns and "brie" in qualifiers[n]}
         self.heavy: set[str] = set()
         if "bitmaps" in optimisations:
-            self._choose_bitmaps(rules, expansion.qualifiers)
-        copying = [rule for rule in rules if rule.head.name in self.bitmaps and "copies" in optimisations]
-        self.copies = {rule: copy for rule in copying if (copy := self._as_copy(rule))}
+            self._choose_bitmaps(rules, qualifiers)
+        self.copies: dict[Rule, Copy] = {}
+        if "copies" in optimisations:
+            self._choose_copies(rules)
 
-    def symbol(self, prefix: str, relation: str) -> str:
-        """A name in the generated code for something that belongs to `relation`."""
-        return f"{prefix}{self.numbers[relation]}_{relation.replace('.', '_').replace('?', '_')}"
+    @staticmethod
+    def table(type_name: str) -> str:
+        return f"[{type_name}]"
+
+    def record_row(self, pack: Literal) -> list[str]:
+        """How a record stands in its table: the number of its branch, its fields, and zeroes."""
+        branches = self.schema.branches[pack.type]
+        row = [str(list(branches).index(pack.name)), *pack.operands[1:]]
+        return row + ["0"] * (record_width(branches) - len(row))
+
+    def has_dense_column(self, atom: Literal, variable: str) -> bool:
+        """Whether the values that the variable takes in the atom make good sets."""
+        column, relation = atom.operands.index(variable), self.schema.relations.get(atom.name)
+        if relation is None or (atom.name in self.bitmaps and column == len(atom.operands) - 1):
+            return True
+        return relation.columns[column].kind in ("record", "adt")
+
+    def is_given(self, relation: str) -> bool:
+        """Whether it is an input without rules."""
+        return self.schema.relations[relation].is_input and relation not in self.derived
 
     def arity(self, relation: str) -> int:
         return len(self.schema.relations[relation].columns)
 
     def _choose_bitmaps(self, rules: list[Rule], qualifiers: dict[str, list[str]]) -> None:
         kinds = {name: r.columns[-1].kind for name, r in self.schema.relations.items() if r.columns}
-        forced = {name for name, kind in kinds.items() if kind in ("record", "adt") and "brie" in qualifiers[name]}
-        forced_types = {self._root(name, -1) for name in forced}
+        forced = set(self.bitmaps)
+        forced_types = {self._root(name, -1) for name in forced if kinds[name] in ("record", "adt")}
         # A bitmap of one value costs more than it saves. That is the usual lot of records, and of the places between
         # which sets are copied.
         places = {
@@ -79,20 +117,36 @@ class Layout:
 
     def _copies_other_type(self, rule: Rule) -> bool:
         name = rule.head.name
-        return self.arity(name) == 2 and bool(self._as_copy(rule)) and self._root(name, 0) != self._root(name, -1)
+        return self.arity(name) == 2 and bool(self._carrier(rule)) and self._root(name, 0) != self._root(name, -1)
 
-    def _as_copy(self, rule: Rule) -> Copy | None:
+    def _choose_copies(self, rules: list[Rule]) -> None:
+        labels: dict[str, int] = defaultdict(int)
+        for rule in rules:
+            if rule.head.name in self.bitmaps and (carrier := self._carrier(rule)):
+                guards = [part for part in rule.body if part.kind == "not" and self.is_given(part.name)]
+                keys = {*carrier.operands, *rule.head.operands}
+                # A guard that gains a row must cut exactly the edges that it would have prevented.
+                if all(v in keys or v[:2] == "vw" for guard in guards for v in variables(guard.operands)):
+                    labels[carrier.name] += bool(guards)
+                    if not guards or labels[carrier.name] <= _MAX_LABEL:
+                        self.copies[rule] = Copy(carrier, labels[carrier.name] if guards else 0)
+
+    def _carrier(self, rule: Rule) -> Literal | None:
+        """The atom whose sets the rule copies, if it is a copy rule."""
         head = rule.head
-        if len(head.operands) < 2 or len(rule.body) != 2:
+        atoms = [part for part in rule.body if part.kind == "atom"]
+        if len(head.operands) < 2 or len(atoms) != 2 or any(part.kind in ("call", "aggregate") for part in rule.body):
             return None
-        *target, value = head.operands
-        for carrier, edge in (rule.body, rule.body[::-1]):
-            if (carrier.kind, edge.kind, carrier.name) != ("atom", "atom", head.name) or edge.name in self.bitmaps:
-                continue
-            *source, carried = carrier.operands
-            plain = len(set(variables([*edge.operands, value]))) == len(edge.operands) + 1
-            if plain and carried == value and {*source, *target} <= set(edge.operands):
-                return Copy(carrier, edge, target)
+        value = head.operands[-1]
+        if not is_variable(value) or sum(part.operands.count(value) for part in (head, *rule.body)) != 2:
+            return None
+        for carrier, edge in (atoms, atoms[::-1]):
+            if carrier.name == head.name and carrier.operands[-1] == value and edge.name not in self.heavy:
+                rest = [part for part in rule.body if part is not carrier]
+                needed = [o for part in (head, *rule.body) if part.kind != "not" for o in variables(part.operands)]
+                needed += [o for part in rest for o in variables(part.operands) if o[:2] != "vw"]
+                if grounded(rest, []) >= set(needed) - {value}:
+                    return carrier
         return None
 
 

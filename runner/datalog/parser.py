@@ -11,7 +11,6 @@ from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken
 from lark.exceptions import VisitError
 
 from jscfa.datalog import syntax as s
-from jscfa.datalog.functors import wrap
 from jscfa.datalog.schema import NIL, RECORD
 from jscfa.datalog.source import DatalogError, Text
 
@@ -34,6 +33,10 @@ def parse(text: Text) -> list[s.Item]:
         raise DatalogError(builder.where(error.token), f"syntax error: unexpected {found}") from None
     except UnexpectedCharacters as error:
         raise DatalogError(text.origins[error.line - 1], f"syntax error: unexpected {error.char!r}") from None
+
+
+def wrap(number: int) -> int:
+    return (number + 0x80000000 & 0xFFFFFFFF) - 0x80000000
 
 
 class _Unsupported(Exception):

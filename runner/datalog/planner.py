@@ -1,171 +1,290 @@
-"""Chooses which literal of a rule comes next, and in which way it is evaluated."""
+"""Plans a join: first whatever yields at most one match, cheapest first, and then a choice among loops."""
 
+from collections.abc import Callable
 from enum import IntEnum, auto
+from functools import partial
 
-from jscfa.datalog.flat import Literal, is_variable, variables
-from jscfa.datalog.layout import Layout
+from jscfa.datalog.assembly import NONE, By, Code, Index, Op, counted
+from jscfa.datalog.flat import Literal, variables
+from jscfa.datalog.functors import combining_functor
+from jscfa.datalog.join import Join
+from jscfa.datalog.loops import Loop, Option, is_stored, linked_loops, options
 from jscfa.datalog.schema import RECORD
+
+# Each option of a choice has its own copy of the code that follows.
+_MAX_OPTIONS = 3
+_MAX_CHOICES = 8
+# A loop that is shorter than this runs at once, even if it could be shared with other matches in a later stage.
+_DEFERRAL_COST = 12
 
 
 class Move(IntEnum):
-    """The ways to evaluate a literal, cheapest first."""
-
-    CHECK = auto()  # everything that matters is known
-    UNPACK = auto()  # a known record gives its fields
+    TEST = auto()
+    UNPACK = auto()
+    CHECK = auto()  # a row is looked up
     FIND = auto()  # known fields give a record, if it exists
     FETCH = auto()  # a known key gives a set
-    NARROW = auto()  # a set loses the values that fail the literal
-    BRANCH = auto()  # a set keeps the values of one branch
-    COMPUTE = auto()  # a value that the body needs
-    TAIL = auto()  # the records that extend a known one of their own type, as a list does its tail
-    LOOP = auto()  # the rows that match a known variable
-    INVERT = auto()  # the keys of a light relation that hold a known value
+    NARROW = auto()  # a set loses values, by one operation on the whole of it
+    COMPUTE = auto()
+    PROBE = auto()  # whether any row matches
+    HELD = auto()  # a value is among all that a relation holds
+    FILTER = auto()  # a set loses values, tested one by one
+    GATHER = auto()  # a set gives way to the union of what its values lead to
     AGGREGATE = auto()
-    GATHER = auto()  # the union of the sets under a set of keys
-    ENUMERATE = auto()  # a set is taken apart, because the literal needs its values one by one
-    RANGE = auto()
-    LATE_LOOP = auto()  # a loop that would guess a field, where taking a set apart tells it
-    RECORDS = auto()  # the records that have a known field
-    SEARCH = auto()  # the keys of a heavy relation that hold a known value
-    SELECT = auto()  # the rows that match constants
-    CLASS = auto()  # the set under a constant key
-    SCAN = auto()
-    HEAVY_SCAN = auto()
-    FINISH = auto()  # a value that only the head needs
+    CLASS = auto()  # a constant key gives a set; only where no loop is linked to what is bound
 
 
-class Planner:
-    """A variable is free, `bound` to one value, or stands for each value of a bitmap, which `sets` names."""
+Step = tuple[Move, Callable[[], None]]
 
-    def __init__(self, layout: Layout, body: list[Literal], wanted: list[str]) -> None:
-        self.layout = layout
-        self.todo = list(body)
-        self.wanted = wanted
-        self.bound: set[str] = set()
-        self.sets: dict[str, str] = {}
-        self.branched: set[Literal] = set()
-        # A search is prepared for a whole batch, and pays only where that has many keys.
-        self.searches = True
 
-    def known(self, operand: str) -> bool:
-        return not is_variable(operand) or operand in self.bound
+def plan(join: Join) -> Code:
+    while join.todo:
+        step = min(filter(None, (_step(join, literal) for literal in join.todo)), key=lambda s: s[0], default=None)
+        if step and step[0] != Move.CLASS:
+            step[1]()
+            continue
+        linked = linked_loops(join)
+        deferral = _deferral(join, linked)
+        if step and not linked and not deferral:
+            step[1]()
+            continue
+        free = "choices" in join.routine.optimisations and join.routine.choices < _MAX_CHOICES
+        found = options(join, linked, _MAX_OPTIONS if free else 1)
+        if deferral:
+            found = [*found, deferral] if linked else [deferral]
+        if len(found) > 1:
+            return join.code + _choice(join, found)
+        found[0].take(join)
+    join.goal(join)
+    return join.code
 
-    def users(self, operand: str, literal: Literal) -> list[Literal]:
-        return [other for other in self.todo if other is not literal and operand in other.operands]
 
-    def last_use(self, operand: str, literal: Literal) -> bool:
-        return operand not in self.wanted and literal.operands.count(operand) == 1 and not self.users(operand, literal)
+def _choice(join: Join, found: list[Option]) -> Code:
+    join.routine.choices += 1
+    estimates = [counted(option.estimate()) for option in found]
+    offset = 1 + sum(1 + len(estimate) for estimate in estimates)
+    header = [Op.CHOOSE, len(found)]
+    code: Code = []
+    for option, estimate in zip(found, estimates, strict=True):
+        header += [offset + len(code), *estimate]
+        branch = join.branch()
+        option.take(branch)
+        code += plan(branch)
+    return header + code
 
-    def ignored(self, operand: str, literal: Literal) -> bool:
-        """Whether the operand is in effect a wildcard."""
-        return not self.known(operand) and operand not in self.sets and self.last_use(operand, literal)
 
-    def columns(self, literal: Literal) -> tuple[list[int], list[int], list[int]]:
-        """The positions of the known operands, of the sets, and of the free variables that matter."""
-        known, sets, free = [], [], []
-        for column, operand in enumerate(literal.operands):
-            if self.known(operand):
-                known.append(column)
-            elif operand in self.sets:
-                sets.append(column)
-            elif not self.ignored(operand, literal):
-                free.append(column)
-        return known, sets, free
+def _step(join: Join, literal: Literal) -> Step | None:
+    operands = literal.operands
+    if literal.kind == "atom":
+        step = _atom_step(join, literal)
+    elif literal.kind == "not":
+        step = _negation_step(join, literal)
+    elif literal.kind == "pack":
+        step = _pack_step(join, literal)
+    elif literal.kind == "test":
+        step = _test_step(join, literal)
+    elif not all(map(join.known, operands[1:])) or literal.name == "range":
+        step = None
+    elif literal.kind == "call":
+        step = Move.COMPUTE, partial(join.call, literal)
+    else:
+        step = Move.AGGREGATE, partial(_aggregate, join, literal)
+    return step or (_collection_step(join, literal) if join.sets else None)
 
-    def choose(self) -> tuple[Move, Literal]:
-        options = []
-        for position, literal in enumerate(self.todo):
-            if move := self._move(literal):
-                options.append((move, -self._selectivity(literal) if move == Move.LOOP else 0, position))
-        move, _, position = min(options)
-        return move, self.todo[position]
 
-    def _selectivity(self, atom: Literal) -> int:
-        """A guess: more rows share a symbol than a number or a record."""
-        columns = zip(self.layout.schema.relations[atom.name].columns, atom.operands, strict=True)
-        return sum(1 if column.kind == "symbol" else 2 for column, operand in columns if operand in self.bound)
+def _atom_step(join: Join, atom: Literal) -> Step | None:
+    routine, key = join.routine, join.key(atom)
+    has_sets = routine.has_sets(atom.name)
+    valued = has_sets and (join.known(atom.operands[-1]) or atom.operands[-1] in join.sets)
+    if all(map(join.known, key)):
+        if not has_sets or join.known(atom.operands[-1]) or join.ignored(atom.operands[-1], atom):
+            return Move.CHECK, partial(join.find, atom)
+        return Move.FETCH if valued or variables(key) else Move.CLASS, partial(join.find, atom)
+    if has_sets and "held" in routine.optimisations and not join.ignored(atom.operands[-1], atom):
+        if all(join.ignored(operand, atom) for operand in key):
+            return Move.NARROW if valued else Move.CLASS, partial(_take_held, join, atom)
+        if valued and atom.name in routine.layout.heavy and atom not in join.applied and not join.must_loop:
+            return Move.HELD, partial(join.meet_held, atom)
+    if not join.must_loop and all(join.known(operand) or join.ignored(operand, atom) for operand in atom.operands):
+        return Move.PROBE, partial(_probe, join, atom)
+    return None
 
-    def _move(self, literal: Literal) -> Move | None:
-        if literal.kind == "atom":
-            return self._atom_move(literal)
-        if literal.kind == "pack":
-            return self._pack_move(literal)
-        if literal.kind == "not":
-            known, sets, free = self.columns(literal)
-            if free or any(o[:2] != "vw" and self.ignored(o, literal) for o in literal.operands):
-                return None
-            if not sets:
-                return Move.CHECK
-            return Move.NARROW if len(sets) == 1 and self._projectable(literal, known) else Move.ENUMERATE
-        inputs = variables(literal.operands if literal.kind == "test" else literal.operands[1:])
-        waiting = [operand for operand in inputs if operand not in self.bound]
-        if any(operand not in self.sets for operand in waiting):
-            return None
-        if len(waiting) == 1 and literal.name == "!=":
-            return Move.NARROW
-        if waiting:
-            return Move.ENUMERATE
-        if literal.kind == "test":
-            return Move.CHECK
-        if literal.kind == "aggregate":
-            return Move.AGGREGATE
-        result = literal.operands[0]
-        if literal.name == "range" and not self.known(result):
-            return Move.RANGE
-        return Move.COMPUTE if self.known(result) or self.users(result, literal) else Move.FINISH
 
-    def _projectable(self, atom: Literal, known: list[int]) -> bool:
-        """Whether an index on the `known` columns can be had without inverting a heavy relation."""
-        return atom.name not in self.layout.heavy or len(atom.operands) - 1 not in known
+def _take_held(join: Join, atom: Literal) -> None:
+    join.meet_held(atom)
+    join.done(atom)
 
-    def _atom_move(self, atom: Literal) -> Move:
-        known, sets, free = self.columns(atom)
-        last = len(atom.operands) - 1
-        is_bitmap = atom.name in self.layout.bitmaps
-        if not free and not sets:
-            return Move.CHECK
-        if not free and len(sets) == 1 and self._projectable(atom, known):
-            return Move.NARROW
-        linked = [column for column in known if is_variable(atom.operands[column])]
-        if is_bitmap and free == [last] and not sets:
-            return Move.FETCH if linked else Move.CLASS
-        key_sets = [column for column in sets if not is_bitmap or column != last]
-        if key_sets:
-            gathers = is_bitmap and len(key_sets) == 1 and last not in known and len(known) == last - 1
-            if gathers and self.last_use(atom.operands[key_sets[0]], atom) and "gather" in self.layout.optimisations:
-                return Move.GATHER
-            return Move.ENUMERATE
-        if is_bitmap and linked in ([], [last]) and (linked or sets):
-            if atom.name in self.layout.heavy:
-                return Move.SEARCH if self.searches else Move.HEAVY_SCAN
-            return Move.ENUMERATE if sets else Move.INVERT
-        if not linked:
-            return Move.HEAVY_SCAN if atom.name in self.layout.heavy else Move.SELECT if known else Move.SCAN
-        fields = [
-            o for pack in self.todo if pack.kind == "pack" and pack.operands[0] in self.sets for o in pack.operands
-        ]
-        return Move.LATE_LOOP if any(atom.operands[column] in fields for column in free) else Move.LOOP
 
-    def _pack_move(self, pack: Literal) -> Move | None:
-        record, *fields = pack.operands
-        if self.known(record):
-            return Move.UNPACK
-        users = self.users(record, pack)
-        stored = record in self.sets or any(user.kind == "atom" for user in users)
-        if all(map(self.known, fields)):
-            return Move.FIND if stored else Move.COMPUTE if users else Move.FINISH
-        if record in self.sets:
-            return Move.ENUMERATE if pack in self.branched or pack.name == RECORD else Move.BRANCH
-        if all(self.known(field) or field in self.sets for field in fields):
-            return Move.ENUMERATE if users else Move.FINISH
-        if not stored or not any(field in self.bound for field in fields):
-            return None
-        types = self.layout.schema.branches[pack.type][pack.name]
-        extends = any(field in self.bound and type == pack.type for field, type in zip(fields, types, strict=True))
-        return Move.TAIL if extends and not any(map(self._has_bound_record, users)) else Move.RECORDS
+def _negation_step(join: Join, negation: Literal) -> Step | None:
+    routine, key = join.routine, join.key(negation)
+    unknown = [operand for operand in negation.operands if not join.known(operand)]
+    if all(operand[:2] == "vw" and join.ignored(operand, negation) for operand in unknown):
+        if all(map(join.known, key)) and len(unknown) == routine.has_sets(negation.name):
+            return Move.CHECK, partial(_lack, join, negation)
+        return Move.PROBE if unknown else Move.CHECK, partial(_probe, join, negation)
+    if routine.has_sets(negation.name) and all(map(join.known, key)) and unknown[0] in join.sets:
+        return Move.NARROW, partial(join.subtract, negation)
+    return None
 
-    def _has_bound_record(self, literal: Literal) -> bool:
-        if literal.kind != "atom":
-            return False
-        columns = zip(self.layout.schema.relations[literal.name].columns, literal.operands, strict=True)
-        return any(column.kind in ("record", "adt") and operand in self.bound for column, operand in columns)
+
+def _lack(join: Join, negation: Literal) -> None:
+    join.emit(Op.LACKS, join.routine.relation(negation.name), *join.routine.registers(join.key(negation)))
+    join.done(negation)
+
+
+def _probe(join: Join, literal: Literal) -> None:
+    inner = join.inner([Literal("atom", literal.name, literal.operands)], [], lambda end: end.emit(Op.FOUND))
+    inner.must_loop = True
+    join.exists(literal, plan(inner))
+
+
+def _pack_step(join: Join, pack: Literal) -> Step | None:
+    record, *fields = pack.operands
+    if join.known(record):
+        return Move.UNPACK, partial(join.unpack, pack)
+    if all(map(join.known, fields)):
+        if is_stored(join, pack):
+            return Move.FIND, partial(join.construct, pack, Op.FIND)
+        return Move.COMPUTE, partial(join.construct, pack, Op.MAKE)
+    if record in join.sets and pack not in join.applied and pack.name != RECORD:
+        return Move.NARROW, partial(join.keep_branch, pack)
+    return None
+
+
+def _test_step(join: Join, test: Literal) -> Step | None:
+    unknown = [operand for operand in test.operands if not join.known(operand)]
+    if not unknown:
+        return Move.TEST, partial(join.test, test)
+    if test.name == "!=" and test.type != "float" and len(unknown) == 1 and unknown[0] in join.sets:
+        return Move.NARROW, partial(_exclude, join, test, unknown[0])
+    return None
+
+
+def _exclude(join: Join, test: Literal, variable: str) -> None:
+    (value,) = (operand for operand in test.operands if operand != variable)
+    join.narrow(Op.SUBTRACT, variable, join.as_set(value))
+    join.done(test)
+
+
+def _connected(join: Join, start: Literal, through: Callable[[Literal], bool]) -> tuple[list[Literal], list[str]]:
+    """The literals that free variables join to `start`, and those variables."""
+    group, free = [start], []
+    for literal in group:
+        for operand in variables(literal.operands):
+            if operand not in join.bound and operand not in join.sets and operand not in free:
+                free.append(operand)
+                group += [user for user in join.users(operand, literal) if user not in group and through(user)]
+    return group, free
+
+
+def _collection_step(join: Join, literal: Literal) -> Step | None:
+    """Inner code takes a set apart, and puts together the set that comes of it. Equal sets share that work."""
+    if join.must_loop or "collecting" not in join.routine.optimisations:
+        return None
+    is_atom = literal.kind == "atom"
+    needed = join.key(literal) if is_atom else literal.operands
+    source = next((operand for operand in needed if operand in join.sets), None)
+    if source is None:
+        return None
+    group, free = _connected(join, literal, lambda _: True)
+    others = {operand for part in group for operand in part.operands if operand in join.sets} - {source}
+    if not others and not join.wanted.intersection(free) and all(part in join.todo for part in group):
+        return Move.FILTER, partial(_collect, join, group, source, source)
+    if is_atom and join.last_use(source, literal):
+        results = [o for o in literal.operands if o != source and not join.known(o) and not join.ignored(o, literal)]
+        if len(results) == 1 and join.routine.layout.has_dense_column(literal, results[0]):
+            return Move.GATHER, partial(_collect, join, [literal], source, results[0])
+    return None
+
+
+def _collect(join: Join, group: list[Literal], source: str, result: str) -> None:
+    routine = join.routine
+    inner = join.inner(group, [result], lambda end: end.emit(Op.YIELD, end.as_set(result)))
+    inner.sets, inner.must_loop = {source: join.sets[source]}, True
+    values = routine.fresh()
+    join.emit(Op.COLLECT, values, *routine.memo([join.sets.pop(source), *join.inputs(group)]), *counted(plan(inner)))
+    join.meet(result, values)
+    join.done(*group)
+
+
+def _aggregate(join: Join, aggregate: Literal) -> None:
+    routine, target = join.routine, aggregate.target
+    parts = [part for part in aggregate.body if part.kind != "not"]
+    every = list(dict.fromkeys(operand for part in parts for operand in variables(part.operands)))
+    counted_ones = [v for v in every if "_" in v or not _is_join(aggregate)] if aggregate.name == "sum" else []
+    repeats = aggregate.name == "sum" and counted_ones != every
+    key = join.inputs([Literal("atom", "", aggregate.operands[1:])])
+    seen = routine.memo([*key, *routine.registers(counted_ones)]) if repeats else []
+
+    def accumulate(end: Join) -> None:
+        sets = [variable for variable in counted_ones if variable in end.sets and variable != target]
+        whole = sets.pop() if sets and not repeats and aggregate.type != "float" else None
+        end.enumerate(target, *sets)
+        if repeats:
+            end.emit(Op.UNIQUE, *seen)
+        end.emit(Op.ACCUMULATE, combining_functor(aggregate), routine.register(target))
+        end.emit(end.sets[whole] if whole else NONE)
+
+    inner = Join(routine, aggregate.body, [target, *counted_ones], accumulate)
+    inner.bound = set(variables(aggregate.operands[1:]))
+    code = plan(inner)
+    result, after = join.receive(aggregate.operands[0])
+    join.emit(Op.AGGREGATE, result, aggregate.name == "sum", *routine.memo(key), *counted(code), *after)
+    join.done(aggregate)
+
+
+def _is_join(aggregate: Literal) -> bool:
+    """Whether Soufflé makes a relation of the body's named variables, so that wildcards no longer multiply rows."""
+    atoms = [part for part in aggregate.body if part.kind == "atom"]
+    repeats = any(len(set(variables(atom.operands))) < len(variables(atom.operands)) for atom in atoms)
+    nested = any(part.kind == "aggregate" or (part.kind, part.name) == ("call", "range") for part in aggregate.body)
+    return len(atoms) > 1 or repeats or nested
+
+
+def _deferral(join: Join, linked: list[Loop]) -> Option | None:
+    """To find the keys that hold a value takes a long loop. Matches are put aside, so that many values share it."""
+    if not (join.may_defer and join.repeats):
+        return None
+    for atom in join.todo:
+        if atom.kind != "atom" or atom.name not in join.routine.layout.heavy:
+            continue
+        value = atom.operands[-1]
+        if (value not in join.bound and value not in join.sets) or value in atom.operands[:-1]:
+            continue
+        group, free = _connected(join, atom, lambda user: user.kind in ("atom", "pack"))
+        shared = sorted({operand for part in group for operand in part.operands if operand in join.bound} - {value})
+        elsewhere = linked and all(loop.literal not in group for loop in linked)
+        if free and not elsewhere and (value in join.bound or len(shared) < len(join.bound)):
+            return Option(lambda: [By.FIXED, _DEFERRAL_COST], partial(_defer, atom=atom, group=group, shared=shared))
+    return None
+
+
+def _defer(join: Join, atom: Literal, group: list[Literal], shared: list[str]) -> None:
+    routine, value = join.routine, atom.operands[-1]
+    live = join.live()
+    others = [variable for variable in live if variable != value and variable not in shared]
+    last = next((variable for variable in [*others, value] if variable in join.sets), None)
+    state = (atom, *join.todo), tuple(live), last
+    if state not in routine.feeds:
+        feeds = routine.feeds[state] = [routine.temporary([*shared, value], True)]
+        later = Join(routine, join.todo, join.wanted, join.goal)
+        if others:
+            columns = sorted([*shared, value, *others], key=lambda variable: variable == last)
+            feeds.append(routine.temporary(columns, last is not None))
+        later.waiting = [part for part in join.todo if part.kind == "atom" and part not in group] + feeds[1:]
+        later.todo = [feeds[0], *(part for part in join.todo if part not in later.waiting)]
+        later.gate, later.applied = atom, {atom}
+        scan(later, feeds[0])
+        routine.stages[state] = plan(later)
+    feeds = routine.feeds[state]
+
+    def put_aside(end: Join) -> None:
+        for feed in feeds:
+            end.store(feed)
+        end.emit(Op.DONE)
+
+    join.todo, join.goal = [], put_aside
+
+
+def scan(join: Join, atom: Literal) -> None:
+    Loop(atom, Index(atom.name, ()), atom.operands).take(join)

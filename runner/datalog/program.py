@@ -1,38 +1,37 @@
-"""Compiles a program, or finds it in the cache, and solves it."""
+"""Compiles a program, or finds it in the cache, and starts runs of it."""
+
+from __future__ import annotations
 
 import hashlib
-import marshal
-import sys
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from functools import cache
+import pickle
+from collections.abc import Iterable, Mapping, Sequence
+from functools import cache, cached_property
 from pathlib import Path
-from types import CodeType
-from typing import Any
+from typing import TYPE_CHECKING
 
 from jscfa.cache import cache_dir, read_entry, write_entry
-from jscfa.datalog.run import Row, Run
-from jscfa.datalog.schema import Column, Relation, Schema
-from jscfa.datalog.solution import Solution, State
+from jscfa.datalog import _kernel
+from jscfa.datalog.plans import Firing, Plans
+from jscfa.datalog.run import Facts, Observer, Run
 from jscfa.datalog.source import Source, Text
+
+if TYPE_CHECKING:
+    from jscfa.datalog.later import LaterPlans
 
 OPTIMISATIONS = frozenset(
     {
         "bitmaps",
+        "choices",
+        "collecting",
         "copies",
-        "dispatch",
-        "fusion",
-        "gather",
         "grouping",
+        "guards",
         "held",
-        "hoisting",
-        "intersections",
-        "inverse",
         "ordering",
         "priority",
-        "rows",
+        "projections",
+        "remembering",
         "scatter",
-        "semijoins",
-        "sharing",
     }
 )
 
@@ -40,42 +39,38 @@ OPTIMISATIONS = frozenset(
 class Program:
     """Made by `compile_program`. It can be solved any number of times."""
 
-    def __init__(self, text: Text, optimisations: frozenset[str], description: dict[str, Any], code: CodeType) -> None:
-        self.relations = {
-            name: Relation(name, tuple(Column(*column) for column in columns), is_input, is_output)
-            for name, columns, is_input, is_output in description["relations"]
-        }
-        self._schema = Schema(self.relations, description["roots"], description["branches"])
-        self._text, self._optimisations, self._code = text, optimisations, code
+    def __init__(self, plans: Plans, entry: Path, optimisations: frozenset[str], profile: bool) -> None:
+        self.relations = plans.schema.relations
+        self.plans, self.optimisations, self.profile = plans, optimisations, profile
+        self._schema = plans.schema
+        self._entry = entry.with_suffix(".more")
 
-    def solve(
-        self,
-        facts: Mapping[str, Sequence[Row]],
-        observer: Callable[[State], bool | None] | None = None,
-        *,
-        provenance: bool = False,
-    ) -> Solution:
-        """A missing input is empty, and facts for anything but an input are ignored.
+    def start(self, facts: Facts, *, provenance: bool = False, watch: Mapping[str, int] | None = None) -> Run:
+        """A missing input is empty, and facts for anything but an input are ignored."""
+        return Run(self, facts, provenance, watch or {})
 
-        `observer` is called often. If it returns True, the recursive stratum stops and the later ones still run.
-        """
-        inputs = {
-            name: rows for name, rows in facts.items() if name in self.relations and self.relations[name].is_input
-        }
-        for name, rows in inputs.items():
-            arity = len(self.relations[name].columns)
-            if set(map(len, rows)) - {arity}:
-                raise ValueError(f"every row of {name} must have {arity} columns")
-        run = Run(self._schema, self._optimisations, provenance)
-        if observer:
-            state = State(run)
-            run.observer = lambda: observer(state)
-        run.execute(self._code, inputs)
-        if not provenance:
-            return Solution(run, None)
-        from jscfa.datalog.provenance import Explainer
+    def solve(self, facts: Facts, observer: Observer | None = None, *, provenance: bool = False) -> Run:
+        run = self.start(facts, provenance=provenance)
+        run.solve(observer)
+        return run
 
-        return Solution(run, Explainer(self._text, run, inputs).derivation)
+    @cached_property
+    def later(self) -> LaterPlans:
+        from jscfa.datalog.later import LaterPlans
+
+        return LaterPlans(self.plans)
+
+    @cached_property
+    def _resumptions(self) -> dict[tuple[int, str], list[Firing]]:
+        payload = read_entry(self._entry)
+        return pickle.loads(payload) if payload else {}
+
+    def resumptions(self, stratum: int, changed: str) -> list[Firing]:
+        """Planned at first need, and cached beside the program."""
+        if (stratum, changed) not in self._resumptions:
+            self._resumptions[stratum, changed] = self.later.resumptions(stratum, changed)
+            write_entry(self._entry, pickle.dumps(self._resumptions))
+        return self._resumptions[stratum, changed]
 
 
 def compile_program(
@@ -90,21 +85,20 @@ def compile_program(
     if unknown := chosen - OPTIMISATIONS:
         raise ValueError(f"unknown optimisations: {', '.join(sorted(unknown))}")
     text = Text(source, [Path(folder) for folder in include_dirs])
-    identity = ascii((_compiler_version(), sys.version, sorted(chosen), profile, text.lines, text.origins))
+    identity = ascii((_compiler_version(), sorted(chosen), text.lines, text.origins))
     path = cache_dir() / "datalog" / f"{hashlib.sha256(identity.encode()).hexdigest()}.bin"
     payload = read_entry(path)
     if payload is None:
-        from jscfa.datalog.compiler import Compiler
+        from jscfa.datalog.compiler import compile_text
 
-        compiler = Compiler(text, chosen, profile)
-        payload = marshal.dumps((compiler.description(), compile(compiler.module(), "<datalog>", "exec")))
+        payload = pickle.dumps(compile_text(text, chosen))
         write_entry(path, payload)
-    return Program(text, chosen, *marshal.loads(payload))
+    return Program(pickle.loads(payload), path, chosen, profile)
 
 
 @cache
 def _compiler_version() -> str:
-    digest = hashlib.sha256()
+    digest = hashlib.sha256((_kernel.OPERATIONS + _kernel.ESTIMATES + _kernel.FUNCTORS).encode())
     for path in sorted(Path(__file__).parent.iterdir()):
         if path.suffix in (".py", ".lark"):
             digest.update(path.read_bytes())

@@ -1,132 +1,246 @@
-"""One evaluation of a compiled program: the state that the generated code works on."""
+"""One evaluation of a program, which can go on after facts are added."""
 
-import gc
-import threading
+from __future__ import annotations
+
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from functools import cached_property
 from time import perf_counter
-from types import CodeType
-from typing import Any
+from typing import TYPE_CHECKING, NamedTuple
 
-from pyroaring import BitMap, FrozenBitMap
+from jscfa.datalog.database import Database, Packed, Row, words
+from jscfa.datalog.plans import Firing, Stratum
+from jscfa.datalog.solution import State
+from jscfa.errors import JscfaError
 
-from jscfa.datalog import functors
-from jscfa.datalog.gathering import Gatherer, group
-from jscfa.datalog.records import ABSENT, Table
-from jscfa.datalog.schema import Schema
-from jscfa.datalog.sets import Sets
-from jscfa.datalog.store import SetStore
+if TYPE_CHECKING:
+    from jscfa.datalog.program import Program
+    from jscfa.datalog.provenance import Derivation, Explainer
 
-Row = tuple[Any, ...]
+Facts = Mapping[str, Sequence[Row] | Packed]
+Observer = Callable[[State], bool | None]
 
-_POLL_SECONDS = 0.04
-# After a stop, each later recursive stratum gets this long before it can be stopped too.
+_NONE = 0xFFFFFFFF
+# After a stop, each later stratum gets this long before it can be stopped too.
 _GRACE_SECONDS = 1.0
 
 
-class _Stop(Exception):
-    pass
+class RuleProfile(NamedTuple):
+    """`rule` is `file:line`, and `rows` what it offered to `relation`, repeats included.
+
+    `(commit)` stands for storing the relation and copying its sets along edges; its `rows` is the relation's size.
+    """
+
+    rule: str
+    relation: str
+    seconds: float
+    rows: int
 
 
-class Run:
-    """`rows` maps each row of a relation that is not in `stores` to the step that added it."""
+class _Version(NamedTuple):
+    """Of a relation: how often it has been cleared, its size, and the kernel's mark."""
 
-    def __init__(self, schema: Schema, optimisations: frozenset[str], provenance: bool) -> None:
-        self.schema = schema
-        self.optimisations = optimisations
-        self.provenance = provenance
-        self.tables = {name: Table(list(branches)) for name, branches in schema.branches.items()}
-        self.sets = Sets("sharing" in optimisations)
-        self.rows: dict[str, dict[Any, int]] = {}
-        self.stores: dict[str, SetStore] = {}
-        self.namespace: dict[str, Any] = {}
-        self.steps = 0
-        self.partial = False
-        self.stopping = False
-        self.profile: dict[tuple[str, str], list[Any]] = {}
-        self.observer: Callable[[], bool | None] | None = None
-        # A timer thread fills this list, because testing a list is far cheaper than reading the clock.
-        self.due: list[bool] = []
-        self._pending: dict[str, list[Any]] = {}
-        self._stoppable_from: float | None = None
-        self._began = 0.0
-        self.offered = 0
+    generation: int
+    size: int
+    mark: int
 
-    def execute(self, code: CodeType, facts: Mapping[str, Sequence[Row]]) -> None:
-        self.namespace.update(vars(functors), __name__="datalog", run=self, DUE=self.due, poll=self.checkpoint)
-        self.namespace.update(BitMap=BitMap, FrozenBitMap=FrozenBitMap, defaultdict=defaultdict, ABSENT=ABSENT)
-        self.namespace.update(single=self.sets.single, unite=self.sets.unite, intersect=self.sets.intersect)
-        self.namespace.update(Gatherer=Gatherer, group=group)
-        finished = threading.Event()
-        collecting = gc.isenabled()
-        gc.disable()
-        try:
-            if self.observer:
-                threading.Thread(target=self._tick, args=(finished,), daemon=True).start()
-            exec(code, self.namespace)
-            for name, rows in facts.items():
-                bare = len(self.schema.relations[name].columns) == 1
-                self._pending[name] += [value for (value,) in rows] if bare else rows
-            for stratum in self.namespace["STRATA"]:
-                stratum()
-        finally:
-            finished.set()
-            self._release()
-            if collecting:
-                if not gc.get_freeze_count():
-                    # This makes every object old. Otherwise the collector would walk them all once per generation.
-                    gc.freeze()
-                    gc.unfreeze()
-                gc.enable()
 
-    def _release(self) -> None:
-        """Frees what only solving needs, and breaks the cycles, so that a dropped solution is freed at once."""
-        self.observer = None
-        for store in self.stores.values():
-            store.release()
-        if not self.provenance:
-            self.namespace.clear()
+@contextmanager
+def _memory_errors() -> Iterator[None]:
+    try:
+        yield
+    except MemoryError:
+        raise JscfaError("the solver ran out of memory") from None
 
-    def _tick(self, finished: threading.Event) -> None:
-        while not finished.wait(_POLL_SECONDS):
-            self.due.append(True)
 
-    def row_store(self, name: str) -> tuple[dict[Any, int], list[Any]]:
-        return self.rows.setdefault(name, {}), self._pending.setdefault(name, [])
+class Run(State):
+    """Made by `Program.start`."""
 
-    def set_store(self, name: str, heavy: bool) -> SetStore:
-        return self.stores.setdefault(name, SetStore(self, heavy))
+    def __init__(self, program: Program, facts: Facts, provenance: bool, watch: Mapping[str, int]) -> None:
+        plans = program.plans
+        with _memory_errors():
+            super().__init__(Database(plans, program.optimisations, provenance, program.profile))
+        self._program, self._provenance, self._strata = program, provenance, plans.strata
+        self._home = {name: number for number, stratum in enumerate(plans.strata) for name in stratum.members}
+        self._versions = dict.fromkeys(self._home, _Version(0, 0, 0))
+        # For each stratum that has been evaluated, the versions of the lower relations that it has seen.
+        self._seen: dict[int, dict[str, _Version]] = {}
+        self._pending: set[int] = set()
+        self._stopped: set[int] = set()
+        self._inexact: set[int] = set()
+        # The facts of inputs that have rules too, for when those are cleared.
+        self._given: dict[str, list[Sequence[Row] | Packed]] = defaultdict(list)
+        self._starts: dict[tuple[int, str], list[int]] = {}
+        self._firings: dict[int, Firing] = {}
+        self._watched: set[str] = set()
+        self.watch(watch)
+        self.add(facts)
 
-    def observe(self) -> bool:
-        """Calls the observer, and says whether the running stratum is to stop."""
-        self.due.clear()
-        if self.observer and self.observer() and self._stoppable_from is not None:
-            self.stopping = self.stopping or perf_counter() >= self._stoppable_from
-        return self.stopping
+    def watch(self, limits: Mapping[str, int]) -> None:
+        """From now on, a key of one of these relations refuses values that would take its set over the limit."""
+        for name, limit in limits.items():
+            number = self._database.numbers[name]
+            if name not in self._database.plans.bitmaps:
+                raise ValueError(f"{name} is not stored as sets, so it cannot be watched; declare it brie")
+            self._kernel.watch(number, max(0, min(limit, _NONE)))
+            self._watched.add(name)
 
-    def checkpoint(self) -> None:
-        if self.observe():
-            raise _Stop
+    def add(self, facts: Facts) -> None:
+        """Takes effect at the next `solve`. Facts for anything but an input are ignored."""
+        for name, rows in self._inputs(facts):
+            self._pending.add(self._home[name])
+            with _memory_errors():
+                self._database.load(name, rows)
+            if self._strata[self._home[name]].firings or name in self._watched:
+                self._given[name].append(rows)
 
-    def iterate(self, fixpoint: Callable[[], None], steps: list[Callable[[bool], None]]) -> None:
-        """Runs a recursive stratum. If it is stopped, what it has derived is committed without firing any rule."""
-        self._stoppable_from = perf_counter() + (_GRACE_SECONDS if self.partial else 0)
-        try:
-            fixpoint()
-        except _Stop:
-            self.partial = True
-            for step in steps:
-                step(False)
-        self._stoppable_from = None
-        self.stopping = False
+    def replace(self, facts: Facts) -> None:
+        """Like `add`, but these inputs lose their earlier facts, and whatever depends on them is computed afresh."""
+        for name, _ in self._inputs(facts):
+            self._given.pop(name, None)
+            self._clear(self._home[name])
+        self.add(facts)
 
-    def size(self, name: str) -> int:
-        return self.stores[name].size if name in self.stores else len(self.rows[name])
+    def restart(self) -> None:
+        """Drops whatever is not exact, so that the next `solve` gives what a new run would. Limits apply anew."""
+        for number in sorted(self._inexact | self._stopped | {self._home[name] for name in self._watched}):
+            self._clear(number)
 
-    def begin(self) -> None:
-        self._began, self.offered = perf_counter(), 0
+    def _inputs(self, facts: Facts) -> list[tuple[str, Sequence[Row] | Packed]]:
+        relations = self._database.schema.relations
+        return [(name, rows) for name, rows in facts.items() if name in relations and relations[name].is_input]
 
-    def end(self, where: str, head: str) -> None:
-        entry = self.profile.setdefault((where, head), [0.0, 0])
-        entry[0] += perf_counter() - self._began
-        entry[1] = self.size(head) if where == "(commit)" else entry[1] + self.offered
+    def solve(self, observer: Observer | None = None, *, only: Iterable[str] | None = None) -> None:
+        """Brings every relation up to date, or `only` these and what they need.
+
+        `observer` is called often. If it returns True, the running stratum stops and the later ones still run.
+        """
+        state = State(self._database)
+        stoppable_from = 0.0
+        stopped = False
+
+        def observe() -> bool:
+            return bool(observer and observer(state)) and perf_counter() >= stoppable_from
+
+        with _memory_errors():
+            for name in sorted(self._watched):
+                self._kernel.exempt(self._database.numbers[name])
+            for number in range(len(self._strata)) if only is None else self._needed(only):
+                stoppable_from = perf_counter() + _GRACE_SECONDS * stopped
+                self._update(number, observe if observer else None)
+                stopped = stopped or number in self._stopped
+        self._inexact.update(self._home[name] for name in self.refused())
+
+    def _needed(self, relations: Iterable[str]) -> list[int]:
+        needed = {self._home[name] for name in relations}
+        for number in range(max(needed, default=0), -1, -1):
+            if number in needed:
+                needed.update(self._home[name] for name in _lower(self._strata[number]))
+        return sorted(needed)
+
+    def _update(self, number: int, observe: Callable[[], bool] | None) -> None:
+        stratum, seen, versions = self._strata[number], self._seen.get(number), self._versions
+        numbers, starts = self._database.numbers, []
+        changed = [name for name, version in (seen or {}).items() if version is not versions[name]]
+        if seen is not None:
+            if not changed and number not in self._pending and number not in self._stopped:
+                return
+            cleared = any(seen[name].generation != versions[name].generation for name in changed)
+            if cleared or number in self._stopped or set(changed) & set(stratum.negative):
+                self._clear(number)
+                seen = None
+        if seen is None:
+            starts = [word for routine in self._routines(number, "") for word in (routine, _NONE, 0)]
+        else:
+            for name in changed:
+                starts += [
+                    w for routine in self._routines(number, name) for w in (routine, numbers[name], seen[name].mark)
+                ]
+                if name in stratum.tolerated:
+                    self._inexact.add(number)
+        members = [word for name, turn in stratum.members.items() for word in (numbers[name], turn)]
+        if self._kernel.evaluate(words(*starts), words(*members), observe):
+            self._stopped.add(number)
+        self._pending.discard(number)
+        self._seen[number] = {name: versions[name] for name in _lower(stratum)}
+        for name in stratum.members:
+            if (size := self.size(name)) != versions[name].size:
+                versions[name] = _Version(versions[name].generation, size, self._kernel.mark(numbers[name]))
+            elif not size:
+                self._kernel.mark(numbers[name])
+
+    def _routines(self, number: int, changed: str) -> list[int]:
+        """Those that start a stratum: afresh, or from the new rows of a lower relation."""
+        if (number, changed) not in self._starts:
+            starts = self._starts[number, changed] = []
+            for firing in self._program.resumptions(number, changed) if changed else self._strata[number].firings:
+                is_start = firing.reads == changed
+                routine = self._kernel.define(firing.plan, _NONE if is_start else self._database.numbers[firing.reads])
+                self._firings[routine] = firing
+                if is_start:
+                    starts.append(routine)
+        return self._starts[number, changed]
+
+    def _clear(self, number: int) -> None:
+        for name in self._strata[number].members:
+            self._kernel.clear(self._database.numbers[name])
+            self._versions[name] = _Version(self._versions[name].generation + 1, 0, 0)
+            for rows in self._given.get(name, ()):
+                self._database.load(name, rows)
+        self._seen.pop(number, None)
+        self._stopped.discard(number)
+        self._inexact.discard(number)
+
+    def refused(self) -> dict[str, list[Row]]:
+        """The keys that refused values in the last `solve`, if any did. From the next on, they have no limit."""
+        database, found = self._database, {}
+        for name in sorted(self._watched):
+            count, keys = self._kernel.refused(database.numbers[name])
+            if count:
+                found[name] = list(database.rows(database.roots(name)[:-1], keys, count))
+        return found
+
+    @property
+    def partial(self) -> bool:
+        """Whether the observer stopped a stratum."""
+        return bool(self._stopped)
+
+    @property
+    def exact(self) -> bool:
+        """False once a key has refused values, or a recursive stratum has gone on after an input it negates grew."""
+        return not self._inexact
+
+    @property
+    def profile(self) -> list[RuleProfile]:
+        """Slowest first. Empty unless the program was compiled with `profile`."""
+        if not self._program.profile:
+            return []
+        costs = {
+            ("(commit)", name): (self._kernel.commit_seconds(number), self.size(name))
+            for name, number in self._database.numbers.items()
+        }
+        for routine, firing in self._firings.items():
+            before, cost = costs.get(firing[:2], (0.0, 0)), self._kernel.cost(routine)
+            costs[firing[:2]] = before[0] + cost[0], before[1] + cost[1]
+        return sorted((RuleProfile(*key, *cost) for key, cost in costs.items()), key=lambda entry: -entry.seconds)
+
+    def derivation(self, relation: str, row: Row) -> Derivation | None:
+        """A rule and its positive premises, all older than `row`. None for an input fact and for an absent row."""
+        if not self._provenance:
+            raise ValueError("derivations need solve(..., provenance=True)")
+        with _memory_errors():
+            return self._explainer.derivation(relation, row)
+
+    @cached_property
+    def _explainer(self) -> Explainer:
+        from jscfa.datalog.provenance import Explainer
+
+        return Explainer(self._database, self._program.later.searches)
+
+
+def _lower(stratum: Stratum) -> list[str]:
+    return stratum.positive + stratum.negative + stratum.tolerated
+
+
+Solution = Run

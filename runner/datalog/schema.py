@@ -30,3 +30,8 @@ class Schema(NamedTuple):
     relations: dict[str, Relation]
     roots: dict[str, str]
     branches: dict[str, dict[str, tuple[str, ...]]]
+
+
+def record_width(branches: dict[str, tuple[str, ...]]) -> int:
+    """The kernel stores each value of a type as its branch and as many fields as any branch has."""
+    return 1 + max(map(len, branches.values()))

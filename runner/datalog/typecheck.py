@@ -1,6 +1,6 @@
 """Checks a flat rule: that its types agree, and that every variable gets a value."""
 
-from jscfa.datalog.flat import Literal, Rule, is_variable, variables, walk
+from jscfa.datalog.flat import Literal, Rule, grounded, is_variable, variables, walk
 from jscfa.datalog.schema import NIL, RECORD, Schema
 from jscfa.datalog.source import DatalogError
 
@@ -47,6 +47,8 @@ class Types:
             )
             if ordered and self._root(literal.operands[0]) in schema.branches:
                 raise DatalogError(rule.where, "records and ADT values have no order")
+            if literal.kind in ("test", "call", "aggregate"):
+                literal.type = self._root(literal.target or literal.operands[-1]) or ""
 
     def _root(self, operand: str) -> str | None:
         if is_variable(operand):
@@ -95,16 +97,7 @@ class Types:
 
 
 def check_grounded(body: list[Literal], needed: list[str], given: list[str], where: str) -> None:
-    bound = set(given)
-    known = -1
-    while known < len(bound):
-        known = len(bound)
-        for literal in body:
-            if literal.kind in ("not", "test"):
-                continue
-            unpacks = literal.kind == "pack" and bound.issuperset(variables(literal.operands[:1]))
-            if literal.kind == "atom" or unpacks or bound.issuperset(variables(literal.operands[1:])):
-                bound.update(literal.operands)
+    bound = grounded(body, given)
     used = needed + [o for literal in body for o in literal.operands if literal.kind != "not" or o[:2] != "vw"]
     if missing := [operand for operand in variables(used) if operand not in bound]:
         culprit = min(missing, key=lambda operand: ("_" not in operand, operand[:2] != "vw"))

@@ -116,7 +116,6 @@ def test_an_undefined_functor_result_derives_no_row():
         (".type U = U", "the type U is defined by itself"),
         (".comp A { .init a = A } .init a = A", "the component A contains itself"),
         (".comp A { .decl v() } .comp B : A { .override v } .init b = B", "the relation v is not overridable"),
-        (".type P = [a: number] .decl p(x: P) .input p", "the input p may hold only numbers and symbols"),
         ("r(x) :- e(x).", "e takes 2 arguments, not 1"),
         ('r("a").', "the constant 'a' has type symbol, but r needs number"),
         ("r(strlen(x)) :- e(x, _).", "the variable x has type number, but strlen needs symbol"),
@@ -131,8 +130,8 @@ def test_an_undefined_functor_result_derives_no_row():
         ("r(n) :- n = count : r(_).", "cannot stratify: r depends on itself through an aggregate over r"),
         ("r(n) :- n = count : { e(1, _); e(2, _) }.", "an aggregate cannot hold a disjunction"),
         (
-            "r(x0 + x25) :- " + ", ".join(f"e(x{i}, x{i + 1})" for i in range(25)) + ".",
-            "the rule is too long; split it",
+            "r(x0 + x25) :- " + ", ".join(f"e(x{i}, x{i + 1})" for i in range(130)) + ".",
+            "the rule has 128 or more terms; split it",
         ),
     ],
 )

@@ -9,7 +9,7 @@ def solve(text, facts, **options):
     return compile_program(Source("plans.dl", text), **options).solve(facts)
 
 
-@pytest.mark.parametrize("without", ["", "fusion", "rows"])
+@pytest.mark.parametrize("without", ["", "choices", "projections"])
 def test_joins_that_begin_alike_keep_their_own_conditions_and_strings(without):
     text = """.decl e(a: number, s: symbol, b: number) .decl none, r(a: number) .input e, none
     r(0). r(b) :- r(a), e(a, "v1_a", b).

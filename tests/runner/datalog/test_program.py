@@ -76,7 +76,7 @@ def test_relations_are_described():
     assert [name for name, relation in relations.items() if relation.is_input] == ["new", "flow", "load", "store"]
 
 
-@pytest.mark.parametrize("optimisations", [OPTIMISATIONS, {"sharing"}])
+@pytest.mark.parametrize("optimisations", [OPTIMISATIONS, ()])
 def test_equal_sets_are_one_object(optimisations):
     facts = {"new": [(1, "a"), (2, "b")], "flow": [(1, 3), (2, 3), (2, 4), (1, 4)]}
     solution = compile_program(POINTS_TO, optimisations=optimisations).solve(facts)

@@ -48,6 +48,24 @@ def test_every_derived_row_leads_back_to_facts(seed):
     assert proven == rows
 
 
+@pytest.mark.parametrize("seed", range(400, 412))
+def test_facts_added_in_rounds_give_what_they_give_at_once(seed):
+    generated = RandomProgram(seed)
+    program = compile_program(Source("random.dl", generated.text))
+    facts = [(name, row) for name, rows in generated.facts.items() for row in rows]
+    generated.random.shuffle(facts)
+    run = program.start({})
+    for name, row in facts:
+        run.solve(only=generated.random.sample(list(program.relations), 3))
+        run.add({name: [row]})
+    run.solve()
+    if not run.exact:
+        run.restart()
+        run.solve()
+    assert run.exact
+    assert decoded(program, run) == generated.expected()
+
+
 def as_souffle_prints(value, kind):
     if kind in "ns":
         return str(value)

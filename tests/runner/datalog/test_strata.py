@@ -17,6 +17,7 @@ over() :- limit(rows), n = count : { path(_, _) }, n > rows.
 
 def test_an_observer_of_a_recursive_stratum_can_read_shallower_relations():
     program = datalog.compile_program(datalog.Source("limit", PROGRAM))
-    order = list(program.solve({"edge": [(0, 1), (1, 2)]}, provenance=True)._run.rows.items())
-    steps = {name: list(rows.values()) for name, rows in order}
-    assert max(steps["limit"]) < min(steps["path"])
+    seen = []
+    program.solve({"edge": [(0, 1), (1, 2), (2, 3)]}, lambda s: seen.append((s.size("path"), list(s.rows("limit")))))
+    during = [limit for paths, limit in seen if 0 < paths < 6]
+    assert during == [[(7,)]] * 2

@@ -1,0 +1,61 @@
+"""The native kernel, whose source is in `kernel/`. Every `bytes` here is packed 32-bit words."""
+
+from collections.abc import Callable, Sequence
+from typing import Any
+
+MAX_WIDTH: int
+OPERATIONS: str
+ESTIMATES: str
+FUNCTORS: str
+
+class Kernel:
+    """After a MemoryError, or an exception from the observer, every method raises RuntimeError."""
+
+    def __init__(
+        self,
+        matcher: Callable[[bytes, bytes], bool | None],
+        provenance: bool,
+        profile: bool,
+        ordering: bool,
+        remembering: bool,
+    ) -> None: ...
+    def declare(self, relations: bytes, /) -> None:
+        """For each relation: its storage, its width, and the number of its branches."""
+
+    def constant(self, value: int, /) -> None:
+        """Gives the next constant of the plans its value."""
+
+    def define(self, plan: bytes, reads: int = ..., /) -> int:
+        """Returns the routine's number. It fires after each commit of the relation `reads`."""
+
+    def watch(self, relation: int, limit: int, /) -> None: ...
+    def symbol(self, text: str, /) -> int: ...
+    def symbols(self, start: int, /) -> list[str]: ...
+    def record(self, relation: int, kinds: bytes, row: Sequence[Any], /) -> int: ...
+    def fields(self, relation: int, value: int, /) -> bytes: ...
+    def load(self, relation: int, kinds: bytes, rows: list[Any], /) -> None: ...
+    def load_packed(self, relation: int, kinds: bytes, columns: list[bytes], symbols: list[str], /) -> None: ...
+    def evaluate(self, starts: bytes, members: bytes, observer: Callable[[], bool] | None, /) -> bool:
+        """Whether the observer stopped it. See `engine_evaluate`."""
+
+    def search(self, routine: int, registers: bytes, /) -> bytes:
+        """Sets the routine's first registers, runs it, and returns the rows of its first temporary relation."""
+
+    def mark(self, relation: int, /) -> int: ...
+    def clear(self, relation: int, /) -> None: ...
+    def exempt(self, relation: int, /) -> None: ...
+    def refused(self, relation: int, /) -> tuple[int, bytes]:
+        """The number of refusing keys, and the keys."""
+
+    def size(self, relation: int, /) -> int: ...
+    def rows(self, relation: int, /) -> bytes: ...
+    def sets(self, relation: int, /) -> bytes:
+        """Each key with the number of its set, which is valid until the kernel evaluates further."""
+
+    def members(self, set: int, /) -> bytes: ...
+    def age(self, relation: int, row: bytes, /) -> int | None: ...
+    def steps(self) -> int: ...
+    def cost(self, routine: int, /) -> tuple[float, int]:
+        """Seconds, and rows offered."""
+
+    def commit_seconds(self, relation: int, /) -> float: ...

@@ -1,0 +1,204 @@
+/* The state of one run, and what the parts of the kernel ask of each other. docs/engine.md explains the design. */
+#pragma once
+
+#include "sets.h"
+#include "symbols.h"
+
+typedef struct Engine Engine;
+typedef struct Graph Graph;
+typedef struct Index Index;
+typedef struct Routine Routine;
+
+/* ROWS keeps whole rows. SETS maps all columns but the last to a set. RECORDS numbers the values of a type, each a
+   row of its branch and its fields. COPIED is SETS with a graph along which the sets are copied. */
+typedef enum { ROWS, SETS, COPIED, RECORDS } Storage;
+
+/* What a key has: `set` is committed, `gain` is its newest part, and `offer` and the list `more` are pending. */
+typedef struct { Set set, gain, offer; u32 more; } Slot;
+typedef struct { Set set; u32 next, length; } Offer;
+typedef struct { u32 entry; Set set; } Change;
+typedef struct { u32 step, older; Set set; } Gain;
+typedef struct { u32 step, count; } Batch;
+
+enum { FRESH = 1, LOGGED = 2, STALE = 4, REFUSING = 8, EXEMPT = 16 };
+
+typedef struct {
+    Storage storage;
+    Table table;
+    /* Rules see the entries below `committed`. Those from `newest` on are the delta of a relation of rows. */
+    u32 committed, newest;
+    u64 size;
+    VECTOR(Index *) indexes;
+    VECTOR(Routine *) readers;
+    double seconds;
+
+    VECTOR(Slot) slots;
+    VECTOR(u8) flags;
+    Words offered, delta;
+    Graph *graph;
+    /* The union of all sets, once a rule has asked for it. */
+    bool keeps_held;
+    Set held;
+    /* For each mark, the earlier set of every key that has changed since. */
+    bool logs;
+    VECTOR(Change) log;
+    /* The sets as rows, once an index needs the last column. `shown` is how much of each set is there. */
+    bool expands;
+    Table expanded;
+    Words shown, stale;
+    /* A key whose set would pass `limit` refuses all that comes for it, until it is made exempt. */
+    u32 limit;
+    Words refusing;
+
+    /* With provenance: when each row came. */
+    VECTOR(Batch) batches;
+    VECTOR(Gain) gains;
+    Words last_gain;
+
+    /* For RECORDS, the members of each branch as a bitmap, up to the value `classified`. */
+    VECTOR(Words) branches;
+    u32 classified, first_identity;
+} Relation;
+
+typedef struct { u32 first, last, count; } Bucket;
+
+/* Chains the rows that agree in `columns`. It is brought up to date only when it is used. */
+struct Index {
+    Relation *relation;
+    /* It is over the expanded rows of a relation of sets, not over its keys. */
+    bool expanded;
+    /* The key's columns. Any further ones make a projection: only the first row with the same values is chained. */
+    Words columns;
+    Table keys, projections;
+    VECTOR(Bucket) buckets;
+    Words next;
+    /* The work that was done for lack of this index. It is built when that would have paid for it. */
+    u64 regret;
+};
+
+typedef struct { Table questions; VECTOR(u64) answers; } Memo;
+
+/* One way to fire a rule. plan.h gives its format. */
+struct Routine {
+    Words code, registers, stages;
+    VECTOR(Relation *) relations, needed, temporaries;
+    VECTOR(Index *) indexes;
+    VECTOR(Memo) memos;
+    double seconds;
+    u64 offered;
+};
+
+typedef struct {
+    /* Returns FINISHED to go on. */
+    Outcome (*observe)(void *context);
+    /* 1 or 0, -1 for a pattern that is not valid, and -2 after an error. */
+    int (*match)(void *context, u32 pattern, u32 text);
+    void *context;
+} Host;
+
+struct Engine {
+    Host host;
+    bool provenance, profile, ordering;
+    Symbols symbols;
+    Sets sets;
+    VECTOR(Relation *) relations;
+    VECTOR(Routine *) routines;
+    Words constants;
+    u32 steps, identities;
+    /* The pending sets of all relations, and the first free place among them. */
+    VECTOR(Offer) offers;
+    u32 free_offer;
+    Words parts, yields;
+    VECTOR(char) text;
+    Memo matches;
+    Routine *running;
+    bool stopping;
+    u64 next_look;
+    double next_poll;
+    size_t collect_at;
+};
+
+/* relation.c */
+void relation_init(Engine *engine, Relation *relation, Storage storage, u32 width, u32 branches);
+void relation_clear(Engine *engine, Relation *relation);
+void relation_free(Relation *relation);
+u32 relation_add_key(Relation *relation, const u32 *key);
+bool slot_offer(Engine *engine, Slot *slot, Set set);
+Set slot_take(Engine *engine, Slot *slot);
+void relation_offer(Engine *engine, Relation *relation, u32 entry, Set set);
+Set relation_accept(Engine *engine, Relation *relation, u32 entry, Set set);
+void relation_commit(Engine *engine, Relation *relation);
+void relation_end_delta(Relation *relation);
+Set relation_held(Engine *engine, Relation *relation);
+Set relation_branch(Engine *engine, Relation *records, Set set, u32 branch);
+
+static inline bool has_sets(const Relation *relation) {
+    return relation->storage == SETS || relation->storage == COPIED;
+}
+
+static inline u32 visible_entries(const Relation *relation) {
+    return relation->storage == RECORDS ? relation->table.count : relation->committed;
+}
+
+static inline bool has_pending(const Relation *relation) {
+    return has_sets(relation) ? relation->offered.count > 0 : relation->committed < relation->table.count;
+}
+
+static inline bool has_delta(const Relation *relation) {
+    return relation->delta.count || relation->newest < relation->committed;
+}
+
+/* history.c */
+u32 relation_mark(Relation *relation);
+void relation_rewind(Engine *engine, Relation *relation, u32 mark);
+void relation_exempt(Relation *relation);
+u32 relation_age(const Engine *engine, const Relation *relation, const u32 *row);
+
+/* index.c */
+Index *index_for(Relation *relation, bool expanded, const u32 *columns, u32 key_width, u32 width);
+void index_update(Engine *engine, Index *index);
+void index_clear(Index *index);
+
+static inline const Table *index_source(const Index *index) {
+    return index->expanded ? &index->relation->expanded : &index->relation->table;
+}
+
+/* How many rows the index has yet to take in. */
+static inline u64 index_lag(const Index *index) {
+    return (index->expanded ? index->relation->size : visible_entries(index->relation)) - index->next.count;
+}
+
+/* graph.c */
+void graph_link(Engine *engine, Relation *relation, u32 from, u32 to, u32 label);
+void graph_cut(Relation *relation, u32 from, u32 to, u32 label);
+void graph_propagate(Engine *engine, Relation *relation);
+void graph_spread_refusals(Relation *relation);
+void graph_free(Relation *relation);
+
+/* routine.c */
+u32 routine_define(Engine *engine, const u32 *plan);
+void routine_reset(Engine *engine, Routine *routine);
+void routine_free(Routine *routine);
+void memo_free(Memo *memo);
+
+/* machine.c */
+void routine_run(Engine *engine, Routine *routine);
+
+/* functors.c. False where there is no result. */
+bool apply_functor(Engine *engine, u32 functor, const u32 *arguments, u32 count, u32 *result);
+
+/* engine.c */
+void engine_look_up(Engine *engine);
+void engine_collect_garbage(Engine *engine);
+Outcome engine_evaluate(Engine *engine, const u32 *starts, size_t start_count, const u32 *members, size_t member_count);
+void engine_free(Engine *engine);
+
+/* Counts a unit of work. It may call the observer, and so may not return. */
+static inline void engine_tick(Engine *engine) {
+    if (++engine->sets.effort >= engine->next_look) engine_look_up(engine);
+}
+
+/* Only where every set in use is stored in a relation. */
+static inline void engine_tidy(Engine *engine) {
+    if (engine->sets.bytes > engine->collect_at) engine_collect_garbage(engine);
+}

@@ -1,0 +1,78 @@
+/* Finds the rows of a relation by some of their columns. */
+#include "engine.h"
+
+Index *index_for(Relation *relation, bool expanded, const u32 *columns, u32 key_width, u32 width) {
+    for (size_t i = 0; i < relation->indexes.count; i++) {
+        Index *index = relation->indexes.at[i];
+        if (index->expanded == expanded && index->keys.width == key_width && index->columns.count == width
+            && (!width || !memcmp(index->columns.at, columns, width * sizeof(u32)))) {
+            return index;
+        }
+    }
+    RESERVE(relation->indexes, relation->indexes.count + 1);
+    Index *index = allocate_zeroed(1, sizeof(Index));
+    PUSH(relation->indexes, index);
+    *index = (Index){.relation = relation, .expanded = expanded, .keys.width = key_width, .projections.width = width};
+    for (u32 i = 0; i < width; i++) PUSH(index->columns, columns[i]);
+    return index;
+}
+
+static void expand_key(Engine *engine, Relation *relation, u32 entry) {
+    u32 row[MAX_WIDTH], last = relation->table.width;
+    Set set = relation->slots.at[entry].set;
+    Block spare;
+    View view = set_view(&engine->sets, set_difference(&engine->sets, set, relation->shown.at[entry]), &spare);
+    memcpy(row, table_row(&relation->table, entry), last * sizeof(u32));
+    FOR_MEMBERS(member, view) {
+        row[last] = member;
+        table_append(&relation->expanded, row);
+    }
+    relation->shown.at[entry] = set;
+    relation->flags.at[entry] &= (u8)~STALE;
+}
+
+static void expand(Engine *engine, Relation *relation) {
+    EXTEND(relation->shown, relation->slots.count);
+    if (!relation->expands) {
+        for (u32 entry = 0; entry < relation->committed; entry++) expand_key(engine, relation, entry);
+        relation->expands = true;
+    }
+    for (size_t i = 0; i < relation->stale.count; i++) expand_key(engine, relation, relation->stale.at[i]);
+    relation->stale.count = 0;
+}
+
+void index_update(Engine *engine, Index *index) {
+    if (index->expanded) expand(engine, index->relation);
+    const Table *source = index_source(index);
+    u32 end = index->expanded ? source->count : visible_entries(index->relation);
+    bool projects = index->columns.count > index->keys.width;
+    RESERVE(index->next, end);
+    while (index->next.count < end) {
+        engine_tick(engine);
+        u32 entry = (u32)index->next.count++, key[MAX_WIDTH];
+        const u32 *row = table_row(source, entry);
+        for (size_t i = 0; i < index->columns.count; i++) key[i] = row[index->columns.at[i]];
+        index->next.at[entry] = NONE;
+        if (projects) {
+            u32 known = index->projections.count;
+            if (table_add(&index->projections, key) < known) continue;
+        }
+        u32 place = table_add(&index->keys, key);
+        if (place == index->buckets.count) {
+            PUSH(index->buckets, (Bucket){entry, entry, 1});
+        } else {
+            Bucket *bucket = &index->buckets.at[place];
+            index->next.at[bucket->last] = entry;
+            bucket->last = entry;
+            bucket->count++;
+        }
+    }
+}
+
+void index_clear(Index *index) {
+    table_free(&index->keys);
+    table_free(&index->projections);
+    RELEASE(index->buckets);
+    RELEASE(index->next);
+    index->regret = 0;
+}

@@ -1,0 +1,85 @@
+#include "table.h"
+
+#define MAX_ROWS (1u << 30)
+/* A direct map may take this many words for each row. Cells take three to six. */
+#define DIRECT_WORDS 12
+
+void resize_cells(Cell **cells, u32 *mask, size_t size) {
+    if (size > 2 * (size_t)MAX_ROWS) escape(OUT_OF_MEMORY);
+    Cell *larger = allocate_zeroed(size, sizeof(Cell));
+    for (size_t at = 0; *cells && at <= *mask; at++) {
+        if ((*cells)[at].entry) place_cell(larger, (u32)size - 1, (*cells)[at]);
+    }
+    free(*cells);
+    *cells = larger;
+    *mask = (u32)size - 1;
+}
+
+u32 table_append(Table *table, const u32 *row) {
+    if (table->count == MAX_ROWS) escape(OUT_OF_MEMORY);
+    size_t used = (size_t)table->count * table->width;
+    if (used + table->width >= table->capacity) {
+        table->rows = enlarge(table->rows, &table->capacity, used + table->width + 1, sizeof(u32));
+    }
+    for (u32 i = 0; i < table->width; i++) table->rows[used + i] = row[i];
+    return table->count++;
+}
+
+static void drop_maps(Table *table) {
+    free(table->cells);
+    free(table->direct);
+    table->cells = NULL;
+    table->direct = NULL;
+    table->mask = table->span = 0;
+}
+
+static void remap_words(Table *table) {
+    u32 largest = 0;
+    for (u32 entry = 0; entry < table->count; entry++) {
+        if (table->rows[entry] > largest) largest = table->rows[entry];
+    }
+    drop_maps(table);
+    if (largest < MAX_ROWS && largest / DIRECT_WORDS < table->count) {
+        u32 span = largest + largest / 2 + 16;
+        table->direct = allocate_zeroed(span, sizeof(u32));
+        table->span = span;
+        for (u32 entry = 0; entry < table->count; entry++) table->direct[table->rows[entry]] = entry + 1;
+        return;
+    }
+    size_t size = 16;
+    while (size < 2 * (size_t)table->count) size *= 2;
+    resize_cells(&table->cells, &table->mask, size);
+    for (u32 entry = 0; entry < table->count; entry++) {
+        place_cell(table->cells, table->mask, (Cell){hash_word(table->rows[entry]), entry + 1});
+    }
+}
+
+u32 table_add_new(Table *table, const u32 *row, u32 hash) {
+    u32 entry = table_append(table, row);
+    bool full = entry >= table->mask / 8 * 5;
+    if (table->width == 1 && row[0] < table->span) {
+        table->direct[row[0]] = entry + 1;
+    } else if (table->width == 1 && full) {
+        remap_words(table);
+    } else {
+        if (full) resize_cells(&table->cells, &table->mask, table->cells ? 2 * ((size_t)table->mask + 1) : 16);
+        place_cell(table->cells, table->mask, (Cell){hash, entry + 1});
+    }
+    return entry;
+}
+
+void table_clear(Table *table) {
+    if (!table->count) return;
+    if (table->cells && table->mask < 256) {
+        memset(table->cells, 0, (table->mask + 1) * sizeof(Cell));
+        table->count = 0;
+    } else {
+        table_free(table);
+    }
+}
+
+void table_free(Table *table) {
+    drop_maps(table);
+    free(table->rows);
+    *table = (Table){.width = table->width};
+}
