@@ -7,18 +7,17 @@ import os
 import select
 import signal
 import sys
-import threading
 import warnings
 from collections import deque
 from collections.abc import Iterator
 from typing import NoReturn
 
+from jscfa.extractor.cores import spare_cores
 from jscfa.extractor.facts import Diagnostic
 from jscfa.extractor.translation import Job, Translation, Translator
 
 BYTES_PER_WORKER = 24_000
 """The source that must be waiting before one more fork pays."""
-_MAX_WORKERS = 15
 _QUEUED_BYTES = 48_000
 # So few jobs always fit in a pipe, hence the parent never blocks on a worker that is blocked on it.
 _QUEUED_JOBS = 12
@@ -26,20 +25,6 @@ _PIPE_BYTES = 2**20
 _HEADER_BYTES = 8
 
 _SizedJob = tuple[int, Job]
-
-
-def spare_cores() -> int:
-    """How many workers may be forked. None where a fork is unsafe, or where this process is itself a worker."""
-    multiprocessing = sys.modules.get("multiprocessing")
-    if multiprocessing is not None and multiprocessing.current_process().daemon:
-        return 0
-    if threading.current_thread() is not threading.main_thread():
-        return 0
-    if sys.platform == "linux":
-        return min(len(os.sched_getaffinity(0)) - 1, _MAX_WORKERS)
-    if hasattr(os, "fork") and threading.active_count() == 1:
-        return min((os.cpu_count() or 1) - 1, _MAX_WORKERS)
-    return 0
 
 
 class _Worker:

@@ -1,8 +1,10 @@
 """The holes of a stored analysis."""
 
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
-from jscfa.results.reader import Database
+if TYPE_CHECKING:
+    from jscfa.results.contents import Tables
+    from jscfa.results.reader import Database
 
 
 class Hole(NamedTuple):
@@ -21,13 +23,18 @@ class Hole(NamedTuple):
         return f"{self.file}:{self.line}:{self.col} `{self.text}` ({self.kind}: {self.why})"
 
 
-def read_holes(database: Database) -> list[Hole]:
+def read_holes(database: "Database") -> list[Hole]:
     """The worst first."""
     if database.doubt_warning:
         return []
     return [
         Hole(*row) for row in database.rows(f"SELECT {', '.join(Hole._fields)} FROM holes ORDER BY functions DESC, id")
     ]
+
+
+def holes_of(tables: "Tables") -> list[Hole]:
+    """The same, before the tables are written."""
+    return sorted(map(Hole._make, tables.rows("holes", *Hole._fields)), key=lambda hole: -hole.functions)
 
 
 def worst_holes(holes: list[Hole], count: int) -> list[Hole]:
@@ -40,7 +47,7 @@ def worst_holes(holes: list[Hole], count: int) -> list[Hole]:
     return list(found.values())
 
 
-def functions_sql(database: Database) -> str:
+def functions_sql(database: "Database") -> str:
     """The table `functions`. Where the results know nothing of doubt, the liveness of what is not live is null."""
     if not database.doubt_warning:
         return "functions"

@@ -3,6 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from heapq import heapify, heappop, heappush
+from itertools import chain
 
 from pyroaring import BitMap
 
@@ -69,7 +70,7 @@ class DoubtTables:
 
 def count_reached(graph: Graph, starts: Sequence[Sequence[int]], counted: Collection[int]) -> list[int]:
     """For each group of `starts`, how many of `counted` are among them or behind them. It takes one pass in all."""
-    base = max((node for nodes in (graph, *graph.values(), *starts) for node in nodes), default=0) + 1
+    base = max(chain(graph, *graph.values(), *starts), default=0) + 1
     graph = {**graph, **dict(enumerate(starts, base))}
     order = components(range(base, base + len(starts)), graph)[::-1]
     number_of = {node: number for number, members in enumerate(order) for node in members}

@@ -34,7 +34,7 @@ def layer_tables(
 
 def written_expressions(places: Places, values: ValueTables) -> list[Row]:
     """The layers give the span of its function to a variable that stands for no expression, such as a phi."""
-    return [row for row in values.expressions if row[1:5] != places.span(row[0])]
+    return [row for row in zip(*values.expressions, strict=True) if row[1:5] != places.span(row[0])]
 
 
 def _types_and_constants(solution: Solution) -> dict[int, set[Row]]:

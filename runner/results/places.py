@@ -2,12 +2,20 @@
 
 import re
 from array import array
+from collections.abc import Sequence
 from functools import lru_cache
+from operator import add, attrgetter, itemgetter
+from typing import Any
 
 from jscfa.extractor.facts import Program, SourceFile
 
 _LINE_BREAK = re.compile("\r\n|[\n\r]")
 _EXCERPT_LENGTH = 80
+
+
+def pick(table: Any, keys: Sequence[Any]) -> tuple[Any, ...]:
+    """`table[key]` for each key, without a step of the interpreter for each."""
+    return itemgetter(*keys)(table) if len(keys) > 1 else tuple(table[key] for key in keys)
 
 
 class Places:
@@ -35,6 +43,16 @@ class Places:
 
     def span(self, id: int) -> tuple[int, int, int, int]:
         return self.line[id], self.col[id], self.end_line[id], self.end_col[id]
+
+    def owners_of(self, ids: Sequence[int]) -> tuple[int, ...]:
+        return tuple(map(add, map(attrgetter("base"), pick(self.file, ids)), pick(self._local_owner, ids)))
+
+    def spans_of(self, ids: Sequence[int]) -> list[tuple[int, ...]]:
+        """Four columns."""
+        return [pick(column, ids) for column in self.spans]
+
+    def paths_of(self, ids: Sequence[int]) -> tuple[str, ...]:
+        return tuple(map(attrgetter("path"), pick(self.file, ids)))
 
     def file_and_line(self, id: int) -> tuple[str | None, int | None]:
         """Nothing for -1, which stands for what has no source."""

@@ -13,7 +13,7 @@ import duckdb
 from jscfa.analysis.options import Options
 from jscfa.errors import JscfaError, UsageError
 from jscfa.results.destination import is_database
-from jscfa.results.schema import FORMAT_VERSION, sql_string
+from jscfa.results.schema import FORMAT_VERSION, partial_warning, sql_string
 
 _BATCH_ROWS = 4096
 _ASKS_FOR_DOUBT = re.compile(r"\b(holes|liveness|hole_id)\b", re.I)
@@ -43,7 +43,7 @@ class Database:
     def partial_warning(self) -> str | None:
         """What every answer must say, if the result is partial."""
         limit = self._run.get("stopped_by")
-        return limit and f"partial result: the solver stopped at {limit}, so calls and values are missing"
+        return limit and partial_warning(limit)
 
     @property
     def doubt_warning(self) -> str | None:

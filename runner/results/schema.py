@@ -65,6 +65,10 @@ JOIN internal.value_descriptions d ON d.id = m.value_id
 """
 
 
+def partial_warning(limit: str) -> str:
+    return f"partial result: the solver stopped at {limit}, so calls and values are missing"
+
+
 def sql_string(text: object) -> str:
     """`text` as an SQL literal. Bound parameters would do, but they make DuckDB import pandas."""
     pieces = str(text).encode(errors="replace").decode().replace("'", "''").split("\0")

@@ -1,19 +1,18 @@
 """Turns a solution into the contents of a results file."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Callable, Sequence
 
 from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import MODULE, Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.call_tables import CallTables
+from jscfa.results.contents import Table, Tables
 from jscfa.results.doubt_tables import DoubtTables
 from jscfa.results.layer_tables import layer_tables, written_expressions
 from jscfa.results.own_tables import column_types, own_rows, table_name
 from jscfa.results.places import Places
-from jscfa.results.schema import COLUMNS, LAYER_COLUMNS
+from jscfa.results.schema import LAYER_COLUMNS
 from jscfa.results.value_tables import ValueTables
 from jscfa.rules.declarations import Output
 from jscfa.rules.layering import NO_LAYERS, Layers
@@ -22,19 +21,12 @@ COARSE_MEANS = "expect more false edges, and more missing ones"
 _NAMES_IN_A_MESSAGE = 3
 
 
-@dataclass
-class Tables:
-    """Columns for the tables of `schema.py`, in a canonical order."""
-
-    columns: dict[str, Sequence[Sequence[Any]]] = field(default_factory=dict)
-    metrics: dict[str, float] = field(default_factory=dict)
-    stopped_by: str | None = None
-    """The limit that made the result partial."""
-    types: dict[str, dict[str, str]] = field(default_factory=COLUMNS.copy)
-    """The columns of every table, those of a user's rules too."""
-
-    def put(self, table: str, rows: Sequence[Row]) -> None:
-        self.columns[table] = list(zip(*rows, strict=True)) if rows else [()] * len(self.types[table])
+def source_tables(program: Program, on_table: Callable[[Table], None] | None = None) -> Tables:
+    """Those that need no solution."""
+    tables = Tables(on_table=on_table)
+    tables.put("files", [(file.path, file.package, file.version, file.status, file.is_entry) for file in program.files])
+    tables.put("internal.sources", [(file.path, file.text) for file in program.files])
+    return tables
 
 
 def tabulate(
@@ -46,26 +38,31 @@ def tabulate(
     unimported: Sequence[Row] = (),
     layers: Layers = NO_LAYERS,
     decisions: Sequence[tuple[str, str]] = (),
+    on_table: Callable[[Table], None] | None = None,
 ) -> Tables:
-    places = Places(program)
-    calls = CallTables(program, places, solution)
-    values = ValueTables(program, places, solution)
-    doubt = DoubtTables(places, solution, is_partial=stopped_by is not None or solution.partial)
-    tables = Tables(stopped_by=stopped_by)
-    tables.put("files", [(file.path, file.package, file.version, file.status, file.is_entry) for file in program.files])
-    tables.put("functions", [(*row, *doubt.of_function(row[0])) for row in calls.functions()])
-    tables.put("call_sites", calls.call_sites())
-    tables.put("calls", calls.calls())
-    tables.put("listeners", values.listeners())
-    tables.put("holes", doubt.holes())
-    tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
-    tables.put("internal.sources", [(file.path, file.text) for file in program.files])
+    """`on_table` gets each table as soon as it is made, so the largest come first."""
+    tables = source_tables(program, on_table)
+    tables.stopped_by = stopped_by
     tables.put("internal.unimported", unimported)
     tables.put("internal.decisions", decisions)
+    places = Places(program)
+    calls = CallTables(program, places, solution)
+    tables.put_columns("call_sites", calls.site_columns())
+    tables.put_columns("calls", calls.call_columns())
+    values = ValueTables(program, places, solution)
+    if layers:
+        tables.put("internal.expressions", written_expressions(places, values))
+    else:
+        tables.put_columns("internal.expressions", values.expressions)
+    tables.put_columns("internal.variables", values.variables)
+    tables.put_columns("internal.set_members", values.set_members())
     tables.put("internal.value_descriptions", values.values())
-    tables.put("internal.variables", values.variables)
-    tables.put("internal.expressions", written_expressions(places, values) if layers else values.expressions)
-    tables.columns["internal.set_members"] = values.set_members()
+    tables.put("listeners", values.listeners())
+    doubt = DoubtTables(places, solution, is_partial=stopped_by is not None or solution.partial)
+    liveness = zip(*map(doubt.of_function, places.function_names), strict=True)
+    tables.put_columns("functions", [*calls.function_columns(), *liveness])
+    tables.put("holes", doubt.holes())
+    tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
     for table, rows in layer_tables(layers, program, places, values, solution).items():
         tables.types[table] = LAYER_COLUMNS[table]
         tables.put(table, rows)

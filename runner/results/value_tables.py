@@ -1,15 +1,24 @@
 """The tables of values: what variables hold, with each distinct set stored once, and who listens to what."""
 
 from array import array
-from collections import defaultdict
+from collections.abc import Sequence
+from itertools import compress, count, repeat
+from operator import itemgetter, mul
+from struct import Struct
+from typing import TypeVar
 
-from pyroaring import AbstractBitMap, BitMap
+from pyroaring import AbstractBitMap
 
 from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
-from jscfa.results.places import Places, excerpt
+from jscfa.results.contents import Columns
+from jscfa.results.places import Places, excerpt, pick
 
+_CELL = Struct("i")
+_FEW_VALUES = 8
+
+Key = TypeVar("Key")
 Description = tuple[int, str, str]
 """Origin, kind and text."""
 
@@ -29,20 +38,19 @@ class ValueTables:
         for value, kind, origin, text in solution.rows("value_description"):
             # What a library model makes has no place in the source.
             description = origin if origin < program.id_count else -1, kind, text
-            described[value] = min(description, described.get(value, description))
+            if value not in described or description < described[value]:
+                described[value] = description
         self._descriptions = sorted(set(described.values()))
         numbers = {description: number for number, description in enumerate(self._descriptions)}
         self._value_ids = {value: numbers[description] for value, description in described.items()}
         self._labels = [self._label(*description) for description in self._descriptions]
-        self._described = BitMap(described)
 
-        self._sets: list[bytes] = []
         self._set_ids: dict[bytes, int] = {}
+        """By the packed ids of their members."""
         self._set_ids_by_engine_form: dict[bytes, int | None] = {}
         held = dict(solution.sets("points_to"))
-        named = self._named_variables(program, held)
-        self.variables = self._variable_rows(named, held)
-        self.expressions = self._expression_rows(held)
+        self.variables = self._variable_columns(self._named_sets(program, held))
+        self.expressions = self._expression_columns(held)
 
     def values(self) -> list[Row]:
         return [
@@ -60,11 +68,8 @@ class ValueTables:
 
     def set_members(self) -> "tuple[array[int], array[int]]":
         """Two columns, not rows: there can be many millions."""
-        set_ids, value_ids = array("i"), array("i")
-        for set_id, members in enumerate(self._sets):
-            value_ids.frombytes(members)
-            set_ids.extend(array("i", [set_id]) * (len(members) // value_ids.itemsize))
-        return set_ids, value_ids
+        numbered = map(mul, map(_CELL.pack, count()), self._sizes())
+        return array("i", b"".join(numbered)), array("i", b"".join(self._set_ids))
 
     def listeners(self) -> list[Row]:
         places = self._places
@@ -82,7 +87,10 @@ class ValueTables:
         return rows
 
     def metrics(self) -> dict[str, float]:
-        return {"points_to_size": sum(len(self._sets[row[-1]]) for row in self.variables) // array("i").itemsize}
+        return {"points_to_size": sum(pick(self._sizes(), self.variables[-1]))}
+
+    def _sizes(self) -> list[int]:
+        return [len(members) // _CELL.size for members in self._set_ids]
 
     def _label(self, origin: int, kind: str, text: str) -> str:
         """The rules know no names and no source, so where they give no text it is found here."""
@@ -97,40 +105,51 @@ class ValueTables:
         return {"function": name, "prototype": f"{name}.prototype"}.get(kind, f"<{kind} of {name}>")
 
     @staticmethod
-    def _named_variables(program: Program, held: dict[int, AbstractBitMap]) -> dict[Row, list[int]]:
-        """The ids of each name at each place."""
-        named = defaultdict(list)
-        refined = refined_variables(program) & held.keys()
+    def _named_sets(program: Program, held: dict[int, AbstractBitMap]) -> dict[Row, AbstractBitMap]:
+        """What each name holds at each place, where it can have several ids."""
+        named: dict[Row, AbstractBitMap] = {}
+        counted = refined_variables(program) & held.keys() or held
         for file in program.files:
+            base = file.base
             for id, name, function, line, col in file.facts.variables if file.facts else ():
-                if file.base + id in (refined or held):
-                    named[file.base + function, line, col, name].append(file.base + id)
+                if base + id in counted:
+                    place, values = (base + function, line, col, name), held[base + id]
+                    if named.setdefault(place, values) is not values:
+                        named[place] = named[place] | values
         return named
 
-    def _variable_rows(self, named: dict[Row, list[int]], held: dict[int, AbstractBitMap]) -> list[Row]:
-        rows = []
-        for (function, line, col, name), ids in sorted(named.items()):
-            set_id = self._set_id(held[ids[0]] if len(ids) == 1 else BitMap().union(*(held[id] for id in ids)))
-            if set_id is not None:
-                rows.append((name, function, line, col, set_id))
-        return rows
+    def _variable_columns(self, named: dict[Row, AbstractBitMap]) -> Columns:
+        places = sorted(named)
+        places, set_ids = self._with_values(places, pick(named, places))
+        return [*(tuple(map(itemgetter(column), places)) for column in (3, 0, 1, 2)), set_ids]
 
-    def _expression_rows(self, held: dict[int, AbstractBitMap]) -> list[Row]:
-        places = self._places
-        return [
-            (places.owner(id), *places.span(id), set_id)
-            for id in sorted(held)
-            if (set_id := self._set_id(held[id])) is not None
-        ]
+    def _expression_columns(self, held: dict[int, AbstractBitMap]) -> Columns:
+        ids = sorted(held)
+        ids, set_ids = self._with_values(ids, pick(held, ids))
+        return [self._places.owners_of(ids), *self._places.spans_of(ids), set_ids]
+
+    def _with_values(self, keys: list[Key], sets: Sequence[AbstractBitMap]) -> tuple[list[Key], Sequence[int]]:
+        """The keys whose set has something to show, and the ids of those sets. Equal sets are often one object."""
+        objects = list(map(id, sets))
+        known = {object: self._set_id(values) for object, values in dict(zip(objects, sets, strict=True)).items()}
+        set_ids = pick(known, objects)
+        if None not in known.values():
+            return keys, set_ids
+        shown = [set_id is not None for set_id in set_ids]
+        return list(compress(keys, shown)), tuple(compress(set_ids, shown))
 
     def _set_id(self, values: AbstractBitMap) -> int | None:
-        """None if there is nothing to show. Only the first of many equal sets is walked."""
+        """None if there is nothing to show. Only the first of many large equal sets is walked."""
+        if len(values) <= _FEW_VALUES:
+            return self._numbered(values)
         engine_form = values.serialize()
-        if engine_form in self._set_ids_by_engine_form:
-            return self._set_ids_by_engine_form[engine_form]
-        members = BitMap(map(self._value_ids.__getitem__, values & self._described)).to_array().tobytes()
-        set_id = self._set_ids.setdefault(members, len(self._sets)) if members else None
-        if set_id == len(self._sets):
-            self._sets.append(members)
-        self._set_ids_by_engine_form[engine_form] = set_id
-        return set_id
+        if engine_form not in self._set_ids_by_engine_form:
+            self._set_ids_by_engine_form[engine_form] = self._numbered(values)
+        return self._set_ids_by_engine_form[engine_form]
+
+    def _numbered(self, values: AbstractBitMap) -> int | None:
+        found = set(map(self._value_ids.get, values.to_array(), repeat(-1)))
+        found.discard(-1)
+        if not found:
+            return None
+        return self._set_ids.setdefault(array("i", sorted(found)).tobytes(), len(self._set_ids))

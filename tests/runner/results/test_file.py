@@ -3,7 +3,7 @@ import handmade
 import pytest
 
 import jscfa
-from jscfa.results import writer
+from jscfa.results import contents
 from jscfa.results.destination import check_destination
 from jscfa.results.reader import Database
 
@@ -26,7 +26,7 @@ def test_an_interrupted_write_leaves_the_earlier_file_and_nothing_else(tmp_path,
     def interrupt():
         raise KeyboardInterrupt
 
-    monkeypatch.setattr(writer, "peak_mebibytes", interrupt)
+    monkeypatch.setattr(contents, "peak_mebibytes", interrupt)
     with pytest.raises(KeyboardInterrupt):
         handmade.write(path, greet="other")
     assert path.read_bytes() == before
