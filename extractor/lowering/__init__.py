@@ -26,7 +26,18 @@ def lower(tree: Tree, source: bytes, kind: ModuleKind, ordered: bool = False) ->
         root = tree.root_node
         cx = Context(tree, source, module_kind(root, source, kind))
         lower_module(cx, root)
-        return finish(cx, tree if ordered else None)
+        facts = finish(cx, tree if ordered else None)
+        _release(cx)
+        return facts
     finally:
         if was_collecting:
             gc.enable()
+
+
+def _release(cx: Context) -> None:
+    """Cuts the cycles that hold most of the walk's memory, so that the next file can use it without a collection."""
+    for function, _ in cx.functions:
+        del function.leaves, function.outer_reads, function.phis, function.returns, function.predecessors
+    for binding in cx.bindings:
+        del binding.writes, binding.exits, binding.entries, binding.fixed
+    vars(cx.sheet).clear()
