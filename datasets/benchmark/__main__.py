@@ -53,7 +53,7 @@ def parse_arguments() -> argparse.Namespace:
     add("--baseline", type=Path, metavar="JSCFA", help="also solve this other jscfa's rules on both engines")
     add("-s", "--policy", default="default", help="jscfa's policy")
     add("--timeout", type=positive, default=300, metavar="SECONDS", help="for each run")
-    add("--max-memory", type=positive, default=8000, metavar="MIB", help="for jscfa's solver and Jelly's heap")
+    add("--max-memory", type=positive, default=8000, metavar="MIB", help="for jscfa's process and Jelly's heap")
     add("--repeat", type=positive, default=1, metavar="N", help="report the median of N runs")
     add("--scale", metavar="PROGRAM", help=f"for the scaling check, or none; else {SCALED}, if the corpus has it")
     add("--no-accuracy", action="store_true", help="do not run the programs to score the graphs")

@@ -1,4 +1,4 @@
-"""Runs a command under a time limit, and measures it."""
+"""Runs a command under limits of time and memory, and measures it."""
 
 import os
 import signal
@@ -8,7 +8,10 @@ import time
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass
+from math import inf
 from pathlib import Path
+
+import psutil
 
 JSCFA = (sys.executable, "-m", "jscfa")
 _POLL_SECONDS = 0.005
@@ -27,19 +30,19 @@ class Cost:
     mib: float
     """The peak resident size of the process, or of its largest child."""
     status: int | None
-    """The exit status, or None if the time ran out."""
+    """The exit status, or None if the time or the memory ran out."""
 
 
-def measure(command: Command, folder: Path, log: Path, timeout: float) -> Cost:
+def measure(command: Command, folder: Path, log: Path, timeout: float, max_mib: float = inf) -> Cost:
     """A child's peak memory starts at its parent's size, so the caller must hold little."""
     with log.open("wb") as stream:
         start = time.perf_counter()
         process = subprocess.Popen(
             command, cwd=folder, stdin=subprocess.DEVNULL, stdout=stream, stderr=stream, start_new_session=True
         )
-    ended = 0
+    ended, watched = 0, psutil.Process(process.pid)
     try:
-        while not ended and time.perf_counter() - start < timeout:
+        while not ended and time.perf_counter() - start < timeout and _mebibytes(watched) < max_mib:
             time.sleep(_POLL_SECONDS)
             ended, status, usage = os.wait4(process.pid, os.WNOHANG)
         seconds = time.perf_counter() - start
@@ -50,6 +53,13 @@ def measure(command: Command, folder: Path, log: Path, timeout: float) -> Cost:
             _, status, usage = os.wait4(process.pid, 0)
     process.returncode = os.waitstatus_to_exitcode(status)
     return Cost(seconds, usage.ru_maxrss / _RSS_UNITS_IN_MIB, process.returncode if ended else None)
+
+
+def _mebibytes(process: psutil.Process) -> float:
+    try:
+        return process.memory_info().rss / 2**20
+    except psutil.Error:
+        return 0  # It has just ended.
 
 
 def output_of(command: Command) -> str:

@@ -105,7 +105,8 @@ def run_tool(tool: Tool, program: str, root: Path, entry: str, settings: Setting
         folder.mkdir(parents=True, exist_ok=True)
         for name in (GRAPH, RESULTS, DIAGNOSTICS):
             (folder / name).unlink(missing_ok=True)
-        cost = measure(_command(tool, entry, settings, folder), root, folder / "log.txt", settings.timeout)
+        max_mib = float("inf") if tool == JELLY else settings.max_mib
+        cost = measure(_command(tool, entry, settings, folder), root, folder / "log.txt", settings.timeout, max_mib)
         problem = _problem(tool, cost, settings, folder)
         if problem:
             return Run(program, tool.name, folder, cost, problem, {})
@@ -122,16 +123,17 @@ def _command(tool: Tool, entry: str, settings: Settings, folder: Path) -> Comman
     if tool == JELLY:
         node = [_node_for_jelly(), f"--max-old-space-size={settings.max_mib}", _JELLY / "lib" / "main.js"]
         return [*node, "-b", ".", "-j", folder / GRAPH, "--diagnostics-json", folder / DIAGNOSTICS, "--", entry]
-    flags = [*tool.flags, "--no-cache", "--max-memory", f"{settings.max_mib}M"]
+    # Watching its own memory slows jscfa down, so `measure` does that, except for Soufflé, which is a child.
+    flags = [*tool.flags, "--no-cache", *(["--max-memory", f"{settings.max_mib}M"] if tool == SOUFFLE else [])]
     flags += [] if "--rules" in tool.flags else ["-s", settings.policy]
     outputs: Command = ["-o", folder / RESULTS, "--callgraph-json", folder / GRAPH]
     return [*tool.executable, "analyze", entry, "--root", ".", *flags, *outputs]
 
 
 def _problem(tool: Tool, cost: Cost, settings: Settings, folder: Path) -> str:
-    if cost.status is None:
+    if cost.status is None and cost.seconds >= settings.timeout:
         return f"over {settings.timeout:g} s"
-    if tool != JELLY and cost.status == _PARTIAL:
+    if cost.status is None or (tool == SOUFFLE and cost.status == _PARTIAL):
         return f"over {settings.max_mib} MiB"
     if cost.status or not (folder / GRAPH).exists():
         return "failed"

@@ -106,6 +106,11 @@ def test_the_time_limit_ends_a_tool(tmp_path, module):
     assert psutil.Process().children() == before
 
 
+def test_the_memory_limit_ends_a_tool(corpus):
+    run = bench(corpus, "tiny", "--tools", "jscfa", "--no-accuracy", "--max-memory", "5")
+    assert "| tiny | over 5 MiB |" in run.stdout
+
+
 def test_ratios_to_jelly_are_by_group_and_where_both_finish(module, finished):
     seconds = {"a": (1, 4), "b": (8, 2), "app-c": (1, 10), "large-eslint": (4, 10)}
     runs = [
