@@ -22,6 +22,9 @@ class Kernel:
     def declare(self, relations: bytes, /) -> None:
         """For each relation: its storage, its width, and the number of its branches."""
 
+    def domain(self, relation: int, columns: bytes, /) -> None:
+        """Gives a relation of rows a choice-domain."""
+
     def constant(self, value: int, /) -> None:
         """Gives the next constant of the plans its value."""
 

@@ -8,10 +8,11 @@ from typing import Any
 
 from jscfa.datalog._kernel import MAX_WIDTH
 from jscfa.datalog.components import Expansion
-from jscfa.datalog.flat import Rule, variables, walk
+from jscfa.datalog.flat import Rule, is_variable, variables, walk
 from jscfa.datalog.flatten import Constants, flatten
 from jscfa.datalog.layout import COPIED, RECORDS, ROWS, SETS, Layout
 from jscfa.datalog.parser import parse
+from jscfa.datalog.patterns import UnsupportedPatternError, translated
 from jscfa.datalog.plans import HEAVY, HEAVY_UNTIL_SETTLED, LIGHT, Firing, Plans, Stratum
 from jscfa.datalog.routines import firing
 from jscfa.datalog.schema import record_width
@@ -23,14 +24,25 @@ def compile_text(text: Text, optimisations: frozenset[str]) -> Plans:
     rules, records = flatten(expansion)
     for rule in rules:
         _check_size(rule)
+        _check_patterns(rule)
     constants = _constants(rules, records)
-    layout = Layout(expansion.schema, expansion.qualifiers, rules, list(constants), optimisations)
+    # A choice is made row by row.
+    qualifiers = expansion.qualifiers | {name: ["btree"] for name in expansion.domains}
+    layout = Layout(expansion.schema, qualifiers, rules, list(constants), optimisations)
     rules_of: dict[str, list[Rule]] = defaultdict(list)
     for rule in rules:
         rules_of[rule.head.name].append(rule)
     strata = [_stratum(layout, members, [r for name in members for r in rules_of[name]]) for members in layout.strata]
     pickled = pickle.dumps((layout, rules))
-    return Plans(layout.schema, _storage(layout), frozenset(layout.bitmaps), list(constants.values()), strata, pickled)
+    return Plans(
+        layout.schema,
+        _storage(layout),
+        frozenset(layout.bitmaps),
+        expansion.domains,
+        list(constants.values()),
+        strata,
+        pickled,
+    )
 
 
 def _check_size(rule: Rule) -> None:
@@ -38,6 +50,15 @@ def _check_size(rule: Rule) -> None:
     named = {operand for literal in literals if literal.kind == "atom" for operand in literal.operands}
     if len(named) >= MAX_WIDTH or any(len(variables(literal.operands)) >= MAX_WIDTH for literal in literals):
         raise DatalogError(rule.where, f"the rule has {MAX_WIDTH} or more terms; split it")
+
+
+def _check_patterns(rule: Rule) -> None:
+    for test in walk(rule.body):
+        if test.kind == "test" and test.name in ("match", "!match") and not is_variable(test.operands[0]):
+            try:
+                translated(literal_eval(test.operands[0]).encode(errors="surrogatepass"))
+            except UnsupportedPatternError as error:
+                raise DatalogError(rule.where, str(error)) from None
 
 
 def _constants(rules: list[Rule], records: Constants) -> dict[str, Any]:

@@ -4,7 +4,8 @@ from collections.abc import Container, Iterator
 from dataclasses import dataclass, field, replace
 
 from jscfa.datalog import syntax as s
-from jscfa.datalog.schema import NIL, RECORD, Column, Relation, Schema
+from jscfa.datalog._kernel import MAX_WIDTH
+from jscfa.datalog.schema import NIL, PRIMITIVES, RECORD, Column, Relation, Schema
 from jscfa.datalog.source import DatalogError
 
 _MAX_DEPTH = 100
@@ -31,9 +32,11 @@ class Expansion:
     """A program without components: its schema, and each clause with the scope in which its names are read."""
 
     def __init__(self, items: list[s.Item]) -> None:
-        self.schema = Schema({}, {"number": "number", "symbol": "symbol"}, {})
+        self.schema = Schema({}, {name: name for name in PRIMITIVES}, {})
         self.clauses: list[tuple[s.Clause, Scope]] = []
         self.qualifiers: dict[str, list[str]] = {}
+        # For a relation with `choice-domain`, the positions of the columns of each domain.
+        self.domains: dict[str, list[list[int]]] = {}
         self.branch_types: dict[str, str] = {}
         self._types: dict[str, tuple[s.TypeDeclaration, Scope]] = {}
         expanded = list(self._expand(items, Scope(), frozenset(), 0))
@@ -58,8 +61,6 @@ class Expansion:
                 self.clauses.append((item, scope))
 
     def type_name(self, name: str, scope: Scope, where: str) -> str:
-        if name in ("float", "unsigned"):
-            raise DatalogError(where, f"the type {name} is not supported")
         return scope.find(name, self._type_names, "type", where)
 
     def _expand(
@@ -116,10 +117,12 @@ class Expansion:
                 branch = scope.prefixes[0] + branch
                 if self.branch_types.setdefault(branch, name) != name:
                     raise DatalogError(item.where, f"the branch {branch} is declared twice")
+            _check_width(fields, item.where)
             roots = tuple(self.schema.roots[self.type_name(type_name, scope, item.where)] for _, type_name in fields)
             self.schema.branches.setdefault(name, {})[branch] = roots
 
     def _declare(self, item: s.Declaration, scope: Scope) -> None:
+        _check_width(item.fields, item.where)
         columns = []
         for column, written in item.fields:
             type_name = self.type_name(written, scope, item.where)
@@ -132,6 +135,25 @@ class Expansion:
                 raise DatalogError(item.where, f"the relation {name} is declared twice")
             self.schema.relations[name] = Relation(name, tuple(columns), False, False)
             self.qualifiers[name] = item.qualifiers
+            if item.domains:
+                self.domains[name] = [_positions(item, domain) for domain in item.domains]
+            if "eqrel" in item.qualifiers:
+                self._close(name, item)
+
+    def _close(self, name: str, item: s.Declaration) -> None:
+        """Adds the rules that make the relation an equivalence."""
+        columns = self.schema.relations[name].columns
+        if len(columns) != 2 or len({self.schema.roots[column.type] for column in columns}) != 1:
+            raise DatalogError(item.where, f"the eqrel {name} must have two columns of one type")
+        if item.domains:
+            raise DatalogError(item.where, f"the eqrel {name} cannot have a choice-domain")
+
+        def atoms(pairs: str) -> list[s.Atom]:
+            return [s.Atom(name, [s.Variable(letter) for letter in pair], item.where) for pair in pairs.split()]
+
+        self.qualifiers[name] = [*item.qualifiers, "brie"]
+        for heads, body in ("aa ba", "ab"), ("ac", "ab bc"):
+            self.clauses.append((s.Clause(atoms(heads), [[*atoms(body)]]), Scope()))
 
     def _direct(self, item: s.Directive, scope: Scope) -> None:
         relations = self.schema.relations
@@ -141,5 +163,18 @@ class Expansion:
                 relations[name] = relations[name]._replace(is_output=True)
             elif item.kind == ".input":
                 relations[name] = relations[name]._replace(is_input=True)
-            elif "overridable" not in self.qualifiers[name]:
+            elif item.kind == ".override" and "overridable" not in self.qualifiers[name]:
                 raise DatalogError(item.where, f"the relation {written} is not overridable")
+
+
+def _check_width(fields: s.Fields, where: str) -> None:
+    if len(fields) >= MAX_WIDTH:
+        raise DatalogError(where, f"a relation or record must have fewer than {MAX_WIDTH} columns")
+
+
+def _positions(item: s.Declaration, domain: list[str]) -> list[int]:
+    names = [name for name, _ in item.fields]
+    for column in domain:
+        if column not in names:
+            raise DatalogError(item.where, f"the choice-domain names {column}, which is no column")
+    return sorted({names.index(column) for column in domain})

@@ -7,7 +7,7 @@ from struct import pack, unpack
 from typing import Any, NamedTuple
 
 from jscfa.datalog._kernel import Kernel
-from jscfa.datalog.patterns import match
+from jscfa.datalog.cells import Real, read_cell
 from jscfa.datalog.plans import Plans
 from jscfa.datalog.schema import NIL, RECORD, record_width
 
@@ -15,6 +15,8 @@ Row = tuple[Any, ...]
 
 # As in `kernel/transfer.c`. A record type is known by the number of its table, which follows these.
 _KINDS = {"number": 0, "unsigned": 1, "float": 2, "symbol": 3}
+# Any other cell may be given as its text in a fact file.
+_PLAIN = ("number", "symbol")
 _FORMATS = {"number": "i", "float": "f"}
 
 
@@ -32,6 +34,12 @@ def words(*values: int) -> bytes:
     return array("I", values).tobytes()
 
 
+def _match(pattern: bytes, text: bytes) -> bool | None:
+    from jscfa.datalog.patterns import match
+
+    return match(pattern, text)
+
+
 class Database:
     def __init__(self, plans: Plans, optimisations: frozenset[str], provenance: bool, profile: bool) -> None:
         self.plans, self.schema = plans, plans.schema
@@ -39,8 +47,11 @@ class Database:
         self._tables = {name: len(self.numbers) + number for number, name in enumerate(self.schema.branches)}
         self._branches = {name: list(branches) for name, branches in self.schema.branches.items()}
         self._symbols: list[str] = []
-        self.kernel = Kernel(match, provenance, profile, "ordering" in optimisations, "remembering" in optimisations)
+        self.kernel = Kernel(_match, provenance, profile, "ordering" in optimisations, "remembering" in optimisations)
         self.kernel.declare(plans.storage)
+        for name, domains in plans.domains.items():
+            for columns in domains:
+                self.kernel.domain(self.numbers[name], words(*columns))
         for name, branches in self._branches.items():
             if NIL in branches:
                 self.encode(name, None)
@@ -68,7 +79,9 @@ class Database:
         )
 
     def encode(self, root: str, value: Any) -> Any:
-        """Turns a record or ADT value, in the form that `decode` gives, into its number. Anything else stays."""
+        """Turns a record or ADT value, in the form that `decode` gives, into its number."""
+        if isinstance(value, str) and root not in _PLAIN:
+            value = read_cell(self.schema, root, value)
         branches = self.schema.branches.get(root)
         if branches is None or isinstance(value, int):
             return value
@@ -80,7 +93,7 @@ class Database:
 
     def decode(self, root: str, value: Any) -> Any:
         if root not in self._tables:
-            return value
+            return Real(value) if root == "float" else value
         row = self.kernel.fields(self._tables[root], value)
         branch = self._branches[root][memoryview(row).cast("I")[0]]
         if branch == NIL:
@@ -99,7 +112,7 @@ class Database:
                     raise ValueError("a packed cell must have 32 bits")
                 self.kernel.load_packed(number, kinds, [view.tobytes() for view in views], rows.symbols)
                 return
-            if any(root in self._tables for root in roots):
+            if any(root not in _PLAIN for root in roots):
                 rows = [tuple(map(self.encode, roots, row)) if len(row) == len(roots) else row for row in rows]
             self.kernel.load(number, kinds, rows if isinstance(rows, list) else list(rows))
         except IndexError:

@@ -1,6 +1,7 @@
 """Rules without nested terms.
 
-An operand is text: a variable starts with `v` and a constant record with `K`, and anything else is a Python literal.
+An operand is text: a variable starts with `v` and a constant record with `K`, a symbol is a Python literal,
+and a number of any type is its 32 bits as an integer.
 """
 
 from __future__ import annotations
@@ -25,7 +26,7 @@ class Literal:
     pack        operands[0] is the branch `name` of `type`, with the other operands as its fields
     call        operands[0] is the functor `name` of the other operands
     test        the comparison `name` holds between two operands
-    aggregate   operands[0] is the sum, min or max of `target` over `body`, which reads the other operands
+    aggregate   operands[0] is the sum, mean, min or max of `target` over `body`, which reads the other operands
 
     For the last three, `type` is that of the arguments.
     """
@@ -50,13 +51,15 @@ def walk(body: list[Literal]) -> list[Literal]:
     return [found for literal in body for found in (literal, *walk(literal.body))]
 
 
-def grounded(body: list[Literal], given: list[str]) -> set[str]:
+def grounded(body: list[Literal], given: list[str], equalities: bool = False) -> set[str]:
     """The operands that get values from `body`, if those `given` have them."""
     bound = set(given)
     known = -1
     while known < len(bound):
         known = len(bound)
         for literal in body:
+            if equalities and literal.name == "=" and any(o in bound or not is_variable(o) for o in literal.operands):
+                bound.update(literal.operands)
             if literal.kind in ("not", "test"):
                 continue
             unpacks = literal.kind == "pack" and bound.issuperset(variables(literal.operands[:1]))

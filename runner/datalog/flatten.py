@@ -1,12 +1,14 @@
 """Clauses to flat, checked rules."""
 
+from collections.abc import Iterable
 from itertools import count
 
 from jscfa.datalog import syntax as s
 from jscfa.datalog.components import Expansion, Scope
-from jscfa.datalog.flat import Literal, Rule, is_variable, variables, walk
+from jscfa.datalog.flat import Literal, Rule, grounded, is_variable, variables, walk
 from jscfa.datalog.schema import NIL, RECORD
-from jscfa.datalog.typecheck import Types, check_grounded
+from jscfa.datalog.source import DatalogError
+from jscfa.datalog.typecheck import Types, check_grounded, numeral
 
 # (type, branch, fields) to the name of a constant record. A record comes after those that it holds.
 Constants = dict[tuple[str, str, tuple[str, ...]], str]
@@ -25,6 +27,23 @@ def flatten(expansion: Expansion) -> tuple[list[Rule], Constants]:
     return rules, constants
 
 
+def _names(parts: Iterable[s.Term | s.Literal]) -> set[str]:
+    """The variables that are named, outside further aggregates."""
+    found = set()
+    for part in parts:
+        if isinstance(part, s.Variable):
+            found.add(part.name)
+        elif isinstance(part, s.Atom | s.Call | s.Construct):
+            found |= _names(part.arguments)
+        elif isinstance(part, s.Comparison | s.Cast):
+            found |= _names([part.term] if isinstance(part, s.Cast) else [part.left, part.right])
+    return found - {"_"}
+
+
+def _is_positive(literal: s.Literal) -> bool:
+    return not literal.negated and (isinstance(literal, s.Atom) or literal.operator == "=")
+
+
 class _Flattener:
     """Variables are named `v3_name` where the user named them, `vw3` for a wildcard and `v3` for a nested term."""
 
@@ -40,29 +59,60 @@ class _Flattener:
         for literal in literals:
             body.append(self._literal(literal, body))
         rule = Rule(self._literal(head, body), body, self._where)
-        self._fill_aggregates()
+        self._fill_aggregates(body, [])
         # The type of a record may follow only from another head of the clause.
         hints = list(body)
         for other in heads:
-            hints.append(self._literal(other, hints))
-        self._fill_aggregates()
+            if other is not head:
+                hints.append(self._literal(other, hints))
+        self._fill_aggregates(hints, [])
         Types(Rule(rule.head, hints, self._where), self._expansion.schema, self._casts)
         self._simplify(body, rule.head, [])
         check_grounded(body, rule.head.operands, [], self._where)
         return rule
 
-    def _fill_aggregates(self) -> None:
-        """Runs after the enclosing body, so that any name not seen by then is local to the aggregate."""
-        outer, aggregates = self._names, self._aggregates
+    def _fill_aggregates(self, body: list[Literal], given: list[str]) -> None:
+        """Runs after the enclosing `body`, so that it is known which names that gives values, and which it needs."""
+        if not self._aggregates:
+            return
+        outer, aggregates, self._aggregates = self._names, self._aggregates, []
+        bound = grounded(body, given, equalities=True)
         for literal, aggregate in aggregates:
-            self._names, self._aggregates = dict(outer), []
-            for part in aggregate.body:
-                literal.body.append(self._literal(part, literal.body))
-            literal.target = self._term(aggregate.target, literal.body)
-            self._fill_aggregates()
-            used = {literal.target, *(operand for part in literal.body for operand in part.operands)}
-            literal.operands += [variable for variable in outer.values() if variable in used]
-        self._names, self._aggregates = outer, []
+            known = grounded([part for part in body if part is not literal], given, equalities=True)
+            self._fill(literal, aggregate, {name: variable for name, variable in outer.items() if variable in known})
+        for literal, aggregate in aggregates:
+            witnesses = {name for name in _names(aggregate.body) if name in outer and outer[name] not in bound}
+            if witnesses and aggregate.function not in ("min", "max"):
+                cause = f"the variable {min(witnesses)} is not grounded: only min and max have witnesses"
+                raise DatalogError(self._where, cause)
+            if witnesses:
+                self._add_witnesses(body, literal, aggregate, outer, witnesses)
+        self._names = outer
+
+    def _fill(self, literal: Literal, aggregate: s.Aggregate, inherited: dict[str, str]) -> None:
+        """As in Soufflé, a name in the target is the aggregate's own, unless nothing in there gives it a value."""
+        own = _names([aggregate.target]) & _names(part for part in aggregate.body if _is_positive(part))
+        self._names = {name: variable for name, variable in inherited.items() if name not in own}
+        given = list(self._names.values())
+        for part in aggregate.body:
+            literal.body.append(self._literal(part, literal.body))
+        literal.target = self._term(aggregate.target, literal.body)
+        self._fill_aggregates(literal.body, given)
+        used = {literal.target, *(operand for part in literal.body for operand in part.operands)}
+        literal.operands += [variable for variable in given if variable in used]
+
+    def _add_witnesses(
+        self, body: list[Literal], literal: Literal, aggregate: s.Aggregate, outer: dict[str, str], witnesses: set[str]
+    ) -> None:
+        """The names that only the aggregate gives values get those of the rows at which it has its extreme."""
+        self._names = {name: v for name, v in outer.items() if name in witnesses or v in literal.operands[1:]}
+        given = [variable for name, variable in self._names.items() if name not in witnesses]
+        copy: list[Literal] = []
+        for part in aggregate.body:
+            copy.append(self._literal(part, copy))
+        copy.append(Literal("test", "=", [self._term(aggregate.target, copy), literal.operands[0]]))
+        self._fill_aggregates(copy, given)
+        body += copy
 
     def _literal(self, literal: s.Literal, body: list[Literal]) -> Literal:
         if isinstance(literal, s.Atom):
@@ -73,7 +123,9 @@ class _Flattener:
 
     def _term(self, term: s.Term, body: list[Literal]) -> str:
         if isinstance(term, s.Constant):
-            return repr(term.value)
+            return (
+                repr(term.value) if isinstance(term.value, str) else numeral(next(self._numbers), term.value, term.type)
+            )
         number = next(self._numbers)
         if isinstance(term, s.Variable):
             if term.name == "_":
@@ -122,6 +174,9 @@ class _Flattener:
         for literal in body:
             operands = literal.operands
             if literal.kind == "test" and literal.name == "=":
+                # Equal floats may differ in their bits, so two that both have values are compared.
+                if literal.type == "float" and grounded(body, outer).issuperset(variables(operands)):
+                    continue
                 if (
                     any(is_variable(operand) and operand not in outer for operand in operands)
                     and len(set(operands)) > 1

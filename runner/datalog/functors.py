@@ -5,7 +5,7 @@ from jscfa.datalog.flat import Literal
 
 _PREFIXES = {"unsigned": "U", "float": "F", "symbol": "S"}
 _LETTERS = {"number": "I", **_PREFIXES}
-_NAMES = {"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "%": "MOD", "^": "POW", "sum": "ADD"}
+_NAMES = {"+": "ADD", "-": "SUB", "*": "MUL", "/": "DIV", "%": "MOD", "^": "POW", "sum": "ADD", "mean": "ADD"}
 _CONVERSIONS = {"to_number": "I", "to_unsigned": "U", "to_float": "F", "to_string": "S"}
 # The functor, whether its arguments are swapped, and its result where the comparison holds.
 _COMPARISONS = {
@@ -25,6 +25,10 @@ _COMPARISONS = {
 def _functor(name: str, type_name: str) -> int:
     if name in _CONVERSIONS:
         return FUNCTORS.get(f"{_LETTERS[type_name]}2{_CONVERSIONS[name]}", FUNCTORS["SAME"])
+    if (name, type_name) == ("+", "symbol"):
+        return FUNCTORS["CAT"]
+    if (name, type_name) == ("bshr", "unsigned"):
+        return FUNCTORS["BSHRU"]
     name = _NAMES.get(name, name.upper())
     typed = _PREFIXES.get(type_name, "") + name
     return FUNCTORS[typed if typed in FUNCTORS else name]

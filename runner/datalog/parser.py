@@ -17,6 +17,13 @@ from jscfa.datalog.source import DatalogError, Text
 Alternatives = list[list[s.Literal]]
 
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
+_MAX_DIGITS = 100
+_REFUSED = {
+    "@": "'@', which calls a functor written in C++,",
+    "btree_delete": "'btree_delete', which is for subsumption,",
+    "ord": "'ord', which shows its own numbering of values,",
+    "autoinc": "'autoinc', which depends on its order of evaluation,",
+}
 
 
 def parse(text: Text) -> list[s.Item]:
@@ -27,16 +34,22 @@ def parse(text: Text) -> list[s.Item]:
         raise error.orig_exc from None
     except _Unsupported as error:
         (token,) = error.args
-        raise DatalogError(builder.where(token), f"Soufflé's {str(token)!r} is not supported") from None
+        what = _REFUSED.get(token, repr(str(token)))
+        raise DatalogError(builder.where(token), f"Soufflé's {what} is not supported") from None
     except UnexpectedToken as error:
-        found = "end of file" if error.token.type == "$END" else repr(str(error.token))
-        raise DatalogError(builder.where(error.token), f"syntax error: unexpected {found}") from None
+        raise DatalogError(builder.where(error.token), _syntax_error(error)) from None
     except UnexpectedCharacters as error:
         raise DatalogError(text.origins[error.line - 1], f"syntax error: unexpected {error.char!r}") from None
 
 
-def wrap(number: int) -> int:
-    return (number + 0x80000000 & 0xFFFFFFFF) - 0x80000000
+def _syntax_error(error: UnexpectedToken) -> str:
+    stack = error.state.value_stack
+    before = stack[-1] if stack else None
+    if error.token == "<=" and getattr(before, "data", "") == "atom" and ":-" not in stack:
+        return "Soufflé's subsumption is not supported"
+    if error.token == "(" and isinstance(before, Token) and before.type == "NAME" and "PLUS" in error.expected:
+        return f"undefined functor {before}"
+    return f"syntax error: unexpected {'end of file' if error.token.type == '$END' else repr(str(error.token))}"
 
 
 class _Unsupported(Exception):
@@ -68,12 +81,13 @@ class _Builder(Transformer[Token, Any]):
     def start(self, *parts: Any) -> list[Any]:
         return [part for part in parts if part is not None]
 
-    fields = heads = bases = terms = names = start
+    fields = heads = bases = terms = names = qualifiers = domains = start
 
     def qualifier(self, token: Token) -> str:
         return str(token)
 
-    comparator = predicate = truth = additive = multiplicative = functor = extreme = qualifier
+    comparator = predicate = truth = additive = multiplicative = functor = extreme = total = qualifier
+    or_word = xor_word = and_word = bor_word = bxor_word = band_word = shift = complement = caret = qualifier
 
     def pragma(self, *_: Any) -> None:
         return None
@@ -99,8 +113,13 @@ class _Builder(Transformer[Token, Any]):
     def field(self, name: Token, type_name: Token) -> tuple[str, str]:
         return str(name), str(type_name)
 
-    def declaration(self, names: list[Token], fields: s.Fields, *qualifiers: str) -> s.Declaration:
-        return s.Declaration([str(name) for name in names], fields, list(qualifiers), self.where(names[0]))
+    def declaration(
+        self, names: list[Token], fields: s.Fields, qualifiers: list[str], domains: list[list[str]]
+    ) -> s.Declaration:
+        return s.Declaration([str(name) for name in names], fields, qualifiers, domains, self.where(names[0]))
+
+    def domain(self, *columns: Token) -> list[str]:
+        return [str(column) for column in columns]
 
     def io(self, kind: Token, names: list[Token], *_: Any) -> s.Directive:
         return s.Directive(str(kind), [str(name) for name in names], self.where(kind))
@@ -149,9 +168,12 @@ class _Builder(Transformer[Token, Any]):
         return s.Call(operator, [left, right])
 
     def minus(self, term: s.Term) -> s.Term:
-        if isinstance(term, s.Constant) and isinstance(term.value, int):
-            return s.Constant(wrap(-term.value))
-        return s.Call("-", [s.Constant(0), term])
+        if isinstance(term, s.Constant) and not isinstance(term.value, str) and term.type != "unsigned":
+            return s.Constant(-term.value, term.type)
+        return s.Call("neg", [term])
+
+    def prefixed(self, operator: str, term: s.Term) -> s.Term:
+        return s.Call(operator, [term])
 
     def variable(self, name: Token) -> s.Term:
         return s.Variable(str(name))
@@ -160,10 +182,18 @@ class _Builder(Transformer[Token, Any]):
         return s.Variable("_")
 
     def number(self, token: Token) -> s.Term:
-        value = int(token, 0 if token[1:2] in ("x", "b") else 10)
-        if value > 2**31:
+        return s.Constant(self._integer(token, token))
+
+    def unsigned(self, token: Token) -> s.Term:
+        return s.Constant(self._integer(token, token[:-1]), "unsigned")
+
+    def _integer(self, token: Token, digits: str) -> int:
+        if len(digits) > _MAX_DIGITS:
             raise DatalogError(self.where(token), f"{token} does not fit in 32 bits")
-        return s.Constant(wrap(value))
+        return int(digits, 0 if digits[1:2] in ("x", "b") else 10)
+
+    def real(self, token: Token) -> s.Term:
+        return s.Constant(float(token), "float")
 
     def string(self, token: Token) -> s.Term:
         try:
@@ -190,12 +220,9 @@ class _Builder(Transformer[Token, Any]):
         return s.Call(functor, [first, *others])
 
     def count(self, body: Alternatives) -> s.Term:
-        return self.extreme_aggregate("sum", s.Constant(1), body)
+        return self.aggregate("sum", s.Constant(1, "number"), body)
 
-    def total(self, target: s.Term, body: Alternatives) -> s.Term:
-        return self.extreme_aggregate("sum", target, body)
-
-    def extreme_aggregate(self, function: str, target: s.Term, body: Alternatives) -> s.Term:
+    def aggregate(self, function: str, target: s.Term, body: Alternatives) -> s.Term:
         if len(body) != 1:
             raise DatalogError(self._last_atom, "an aggregate cannot hold a disjunction")
         return s.Aggregate(function, target, body[0])

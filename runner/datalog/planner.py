@@ -16,6 +16,8 @@ _MAX_OPTIONS = 3
 _MAX_CHOICES = 8
 # A loop that is shorter than this runs at once, even if it could be shared with other matches in a later stage.
 _DEFERRAL_COST = 12
+# As in `kernel/plan.h`.
+_TOTALS = {"sum": 1, "mean": 2}
 
 
 class Move(IntEnum):
@@ -209,10 +211,11 @@ def _collect(join: Join, group: list[Literal], source: str, result: str) -> None
 
 def _aggregate(join: Join, aggregate: Literal) -> None:
     routine, target = join.routine, aggregate.target
+    adds = aggregate.name in _TOTALS
     parts = [part for part in aggregate.body if part.kind != "not"]
     every = list(dict.fromkeys(operand for part in parts for operand in variables(part.operands)))
-    counted_ones = [v for v in every if "_" in v or not _is_join(aggregate)] if aggregate.name == "sum" else []
-    repeats = aggregate.name == "sum" and counted_ones != every
+    counted_ones = [v for v in every if "_" in v or not _is_join(aggregate)] if adds else []
+    repeats = adds and counted_ones != every
     key = join.inputs([Literal("atom", "", aggregate.operands[1:])])
     seen = routine.memo([*key, *routine.registers(counted_ones)]) if repeats else []
 
@@ -229,7 +232,7 @@ def _aggregate(join: Join, aggregate: Literal) -> None:
     inner.bound = set(variables(aggregate.operands[1:]))
     code = plan(inner)
     result, after = join.receive(aggregate.operands[0])
-    join.emit(Op.AGGREGATE, result, aggregate.name == "sum", *routine.memo(key), *counted(code), *after)
+    join.emit(Op.AGGREGATE, result, _TOTALS.get(aggregate.name, 0), *routine.memo(key), *counted(code), *after)
     join.done(aggregate)
 
 

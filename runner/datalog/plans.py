@@ -39,6 +39,7 @@ class Plans(NamedTuple):
     schema: Schema
     storage: bytes
     bitmaps: frozenset[str]
+    domains: dict[str, list[list[int]]]
     constants: list[Any]
     strata: list[Stratum]
     rules: bytes

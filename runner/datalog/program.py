@@ -7,10 +7,11 @@ import pickle
 from collections.abc import Iterable, Mapping, Sequence
 from functools import cache, cached_property
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from jscfa.cache import cache_dir, read_entry, write_entry
 from jscfa.datalog import _kernel
+from jscfa.datalog.cells import write_cell
 from jscfa.datalog.plans import Firing, Plans
 from jscfa.datalog.run import Facts, Observer, Run
 from jscfa.datalog.source import Source, Text
@@ -53,6 +54,10 @@ class Program:
         run = self.start(facts, provenance=provenance)
         run.solve(observer)
         return run
+
+    def cell_text(self, type_name: str, value: Any) -> str:
+        """A value, in the form that `decode` gives, as a cell of a fact file for Soufflé."""
+        return write_cell(self._schema, self._schema.roots[type_name], value)
 
     @cached_property
     def later(self) -> LaterPlans:

@@ -114,11 +114,11 @@ class Run(State):
     def solve(self, observer: Observer | None = None, *, only: Iterable[str] | None = None) -> None:
         """Brings every relation up to date, or `only` these and what they need.
 
-        `observer` is called often. If it returns True, the running stratum stops and the later ones still run.
+        `observer` is called often. If it returns True, the running stratum stops and the later ones still run. A
+        stopped stratum stays as it is until `restart`.
         """
         state = State(self._database)
         stoppable_from = 0.0
-        stopped = False
 
         def observe() -> bool:
             return bool(observer and observer(state)) and perf_counter() >= stoppable_from
@@ -127,9 +127,8 @@ class Run(State):
             for name in sorted(self._watched):
                 self._kernel.exempt(self._database.numbers[name])
             for number in range(len(self._strata)) if only is None else self._needed(only):
-                stoppable_from = perf_counter() + _GRACE_SECONDS * stopped
+                stoppable_from = perf_counter() + _GRACE_SECONDS * self.partial
                 self._update(number, observe if observer else None)
-                stopped = stopped or number in self._stopped
         self._inexact.update(self._home[name] for name in self.refused())
 
     def _needed(self, relations: Iterable[str]) -> list[int]:
@@ -144,10 +143,10 @@ class Run(State):
         numbers, starts = self._database.numbers, []
         changed = [name for name, version in (seen or {}).items() if version is not versions[name]]
         if seen is not None:
-            if not changed and number not in self._pending and number not in self._stopped:
+            if (not changed and number not in self._pending) or number in self._stopped:
                 return
             cleared = any(seen[name].generation != versions[name].generation for name in changed)
-            if cleared or number in self._stopped or set(changed) & set(stratum.negative):
+            if cleared or set(changed) & set(stratum.negative):
                 self._clear(number)
                 seen = None
         if seen is None:

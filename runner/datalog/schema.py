@@ -4,10 +4,11 @@ from typing import NamedTuple
 
 NIL = "nil"
 RECORD = "[]"
+PRIMITIVES = ("number", "unsigned", "float", "symbol")
 
 
 class Column(NamedTuple):
-    """`type` is the declared name. `kind` is number, symbol, record or adt."""
+    """`type` is the declared name. `kind` is one of PRIMITIVES, record or adt."""
 
     name: str
     type: str
@@ -22,7 +23,7 @@ class Relation(NamedTuple):
 
 
 class Schema(NamedTuple):
-    """`roots` maps a type to number, symbol, or the record type or ADT that it stands for.
+    """`roots` maps a type to one of PRIMITIVES, or to the record type or ADT that it stands for.
 
     `branches` gives, for such a type, the roots of each branch's fields. A record type has the branches NIL and RECORD.
     """

@@ -14,7 +14,10 @@ class Variable:
 
 @dataclass
 class Constant:
-    value: int | str
+    """`type` is empty for a string, and for an integer that takes the type of its place."""
+
+    value: int | float | str
+    type: str = ""
 
 
 @dataclass
@@ -83,12 +86,13 @@ class Declaration:
     names: list[str]
     fields: Fields
     qualifiers: list[str]
+    domains: list[list[str]]
     where: str
 
 
 @dataclass
 class Directive:
-    """`kind` is .input, .output or .override."""
+    """`kind` is .input, .output, .printsize or .override."""
 
     kind: str
     names: list[str]

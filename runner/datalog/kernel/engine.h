@@ -19,6 +19,7 @@ typedef struct { Set set; u32 next, length; } Offer;
 typedef struct { u32 entry; Set set; } Change;
 typedef struct { u32 step, older; Set set; } Gain;
 typedef struct { u32 step, count; } Batch;
+typedef struct { Words columns; Table taken; } Domain;
 
 enum { FRESH = 1, LOGGED = 2, STALE = 4, REFUSING = 8, EXEMPT = 16 };
 
@@ -31,6 +32,8 @@ typedef struct {
     VECTOR(Index *) indexes;
     VECTOR(Routine *) readers;
     double seconds;
+    /* Of the rows that agree in the columns of any of these, only the first is kept. */
+    VECTOR(Domain) domains;
 
     VECTOR(Slot) slots;
     VECTOR(u8) flags;
@@ -122,6 +125,7 @@ struct Engine {
 void relation_init(Engine *engine, Relation *relation, Storage storage, u32 width, u32 branches);
 void relation_clear(Engine *engine, Relation *relation);
 void relation_free(Relation *relation);
+bool relation_claim(Relation *relation, const u32 *row);
 u32 relation_add_key(Relation *relation, const u32 *key);
 bool slot_offer(Engine *engine, Slot *slot, Set set);
 Set slot_take(Engine *engine, Slot *slot);
@@ -134,6 +138,10 @@ Set relation_branch(Engine *engine, Relation *records, Set set, u32 branch);
 
 static inline bool has_sets(const Relation *relation) {
     return relation->storage == SETS || relation->storage == COPIED;
+}
+
+static inline void relation_insert(Relation *relation, const u32 *row) {
+    if (!relation->domains.count || relation_claim(relation, row)) table_add(&relation->table, row);
 }
 
 static inline u32 visible_entries(const Relation *relation) {

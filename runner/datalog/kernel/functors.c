@@ -7,6 +7,9 @@
 #include <math.h>
 #include <stdio.h>
 
+/* Soufflé makes an unsigned number of a real by way of 64 bits. */
+#define WRAPS_BELOW 0x1p63
+
 static float as_float(u32 word) {
     float real;
     memcpy(&real, &word, sizeof real);
@@ -129,7 +132,7 @@ bool apply_functor(Engine *engine, u32 functor, const u32 *arguments, u32 count,
 #define GIVES(name, value) case FN_##name: *result = (u32)(value); return true;
 #define DIVIDES(name, value) case FN_##name: if (b) *result = (u32)(value); return b;
     switch (functor) {
-    GIVES(ADD, a + b) GIVES(SUB, a - b) GIVES(MUL, a * b)
+    GIVES(ADD, a + b) GIVES(SUB, a - b) GIVES(MUL, a * b) GIVES(NEG, -a)
     DIVIDES(DIV, i / j) DIVIDES(MOD, i % j) DIVIDES(UDIV, a / b) DIVIDES(UMOD, a % b)
     GIVES(FADD, float_word(x + y)) GIVES(FSUB, float_word(x - y)) GIVES(FMUL, float_word(x * y))
     GIVES(FDIV, float_word(x / y)) GIVES(FPOW, float_word(powf(x, y))) GIVES(FNEG, float_word(-x))
@@ -142,9 +145,9 @@ bool apply_functor(Engine *engine, u32 functor, const u32 *arguments, u32 count,
     GIVES(FEQ, x == y) GIVES(FLT, x < y) GIVES(FLE, x <= y)
     GIVES(SAME, a) GIVES(I2F, float_word((float)i)) GIVES(U2F, float_word((float)a))
     case FN_POW: return truncated(pow((double)i, (double)j), INT32_MIN, INT32_MAX, result);
-    case FN_UPOW: return truncated(pow(a, b), 0, UINT32_MAX, result);
+    case FN_UPOW: return truncated(pow(a, b), 0, WRAPS_BELOW, result);
     case FN_F2I: return truncated(x, INT32_MIN, INT32_MAX, result);
-    case FN_F2U: return truncated(x, INT32_MIN, UINT32_MAX, result);
+    case FN_F2U: return truncated(x, -WRAPS_BELOW, WRAPS_BELOW, result);
     }
     return apply_to_text(engine, functor, arguments, count, result);
 }

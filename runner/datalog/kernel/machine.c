@@ -150,13 +150,17 @@ static void yield(Machine *machine, Set set) {
     PUSH(*yields, set);
 }
 
-static u64 aggregate(Machine *machine, const u32 *inner) {
-    bool accumulated = machine->accumulated;
+static u64 aggregate(Machine *machine, const u32 *inner, enum Totals kind) {
+    u64 terms = machine->terms;
     u32 total = machine->total;
-    machine->accumulated = false;
+    machine->terms = machine->total = 0;
     run(machine, inner);
-    u64 answer = machine->accumulated ? machine->total : NO_ANSWER;
-    machine->accumulated = accumulated;
+    if (kind == MEAN) {
+        float mean = (float)as_double(2, machine->total) / (float)(machine->terms ? machine->terms : 1);
+        memcpy(&machine->total, &mean, sizeof mean);
+    }
+    u64 answer = machine->terms || kind == SUM ? machine->total : NO_ANSWER;
+    machine->terms = terms;
     machine->total = total;
     return answer;
 }
@@ -164,17 +168,16 @@ static u64 aggregate(Machine *machine, const u32 *inner) {
 static void accumulate(Machine *machine, const u32 *operands) {
     u32 value = machine->registers[operands[1]];
     if (operands[2] != NONE) value *= set_size(machine->sets, machine->registers[operands[2]]);
-    if (machine->accumulated) apply_functor(machine->engine, operands[0], (u32[]){machine->total, value}, 2, &value);
+    if (machine->terms++) apply_functor(machine->engine, operands[0], (u32[]){machine->total, value}, 2, &value);
     machine->total = value;
-    machine->accumulated = true;
 }
 
-/* The answer of the inner code, which runs once for each key in a firing. */
-static u64 answer(Machine *machine, Memo *memo, const u32 *key, bool collects) {
+/* The answer of the inner code, which runs once for each key in a firing. Without a `kind` of total, it collects. */
+static u64 answer(Machine *machine, Memo *memo, const u32 *key, u32 kind) {
     u32 place = table_add(&memo->questions, read_key(machine, key, memo->questions.width));
     if (place == memo->answers.count) {
         const u32 *inner = key + memo->questions.width + 1;
-        u64 found = collects ? collect(machine, inner) : aggregate(machine, inner);
+        u64 found = kind == NONE ? collect(machine, inner) : aggregate(machine, inner, kind);
         PUSH(memo->answers, found);
     }
     return memo->answers.at[place];
@@ -290,7 +293,7 @@ static bool run(Machine *machine, const u32 *code) {
             Memo *memo = &machine->routine->memos.at[operands[1]];
             const u32 *inner = operands + 2 + memo->questions.width;
             bool trivial = registers[operands[2]] & SINGLE;
-            registers[operands[0]] = trivial ? collect(machine, inner + 1) : (Set)answer(machine, memo, operands + 2, true);
+            registers[operands[0]] = trivial ? collect(machine, inner + 1) : (Set)answer(machine, memo, operands + 2, NONE);
             if (!registers[operands[0]]) return false;
             code = inner + 1 + *inner;
             break;
@@ -298,9 +301,9 @@ static bool run(Machine *machine, const u32 *code) {
         case OP_YIELD: yield(machine, registers[operands[0]]); return false;
         case OP_AGGREGATE: {
             Memo *memo = &machine->routine->memos.at[operands[2]];
-            u64 value = answer(machine, memo, operands + 3, false);
-            if (value == NO_ANSWER && !operands[1]) return false;
-            registers[operands[0]] = value == NO_ANSWER ? 0 : (u32)value;
+            u64 value = answer(machine, memo, operands + 3, operands[1]);
+            if (value == NO_ANSWER) return false;
+            registers[operands[0]] = (u32)value;
             code = operands + 3 + memo->questions.width;
             code += 1 + *code;
             break;
@@ -317,10 +320,10 @@ static bool run(Machine *machine, const u32 *code) {
             if (!(code = choose(machine, operands))) return false;
             break;
         case OP_INSERT: {
-            Table *table = &machine->relations[operands[0]]->table;
-            table_add(table, read_key(machine, operands + 1, table->width));
+            Relation *relation = machine->relations[operands[0]];
+            relation_insert(relation, read_key(machine, operands + 1, relation->table.width));
             machine->routine->offered++;
-            code += 2 + table->width;
+            code += 2 + relation->table.width;
             break;
         }
         case OP_OFFER: {

@@ -11,9 +11,9 @@ typedef struct {
     u32 *registers;
     Relation **relations;
     Index **indexes;
-    /* Of the innermost COLLECT: where its yields begin. Of the innermost AGGREGATE: its value, if it has one. */
+    /* Of the innermost COLLECT: where its yields begin. Of the innermost AGGREGATE: its terms and value so far. */
     size_t first_yield;
-    bool accumulated;
+    u64 terms;
     u32 total;
     u32 key[MAX_WIDTH];
 } Machine;

@@ -92,6 +92,17 @@ static PyObject *kernel_declare(Kernel *kernel, PyObject *arguments) {
     Py_RETURN_NONE;
 }
 
+static PyObject *kernel_domain(Kernel *kernel, PyObject *arguments) {
+    unsigned number;
+    const char *columns;
+    Py_ssize_t length;
+    Relation *relation = PyArg_ParseTuple(arguments, "Iy#", &number, &columns, &length) ? relation_at(kernel, number) : NULL;
+    if (!relation) return NULL;
+    PUSH(relation->domains, (Domain){.taken.width = (u32)length / 4});
+    for (Py_ssize_t i = 0; i < length / 4; i++) PUSH(relation->domains.at[relation->domains.count - 1].columns, WORDS(columns)[i]);
+    Py_RETURN_NONE;
+}
+
 static PyObject *kernel_constant(Kernel *kernel, PyObject *arguments) {
     unsigned value;
     if (!PyArg_ParseTuple(arguments, "I", &value)) return NULL;
@@ -179,7 +190,7 @@ ON_RELATION(exempt, relation_exempt(relation), Py_NewRef(Py_None))
 
 /* Each with whether it changes what rules see. */
 #define METHODS(X) \
-    X(declare, true) X(constant, true) X(define, true) X(watch, true) X(load, true) X(load_packed, true) \
+    X(declare, true) X(domain, true) X(constant, true) X(define, true) X(watch, true) X(load, true) X(load_packed, true) \
     X(record, true) X(evaluate, true) X(search, true) X(mark, true) X(clear, true) X(exempt, true) X(symbol, true) \
     X(symbols, false) X(fields, false) X(size, false) X(rows, false) X(sets, false) X(members, false) \
     X(refused, false) X(age, false) X(steps, false) X(cost, false) X(commit_seconds, false)

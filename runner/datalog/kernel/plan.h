@@ -38,7 +38,7 @@
     X(FOUND)      /* ends the inner code of EXISTS */ \
     X(COLLECT)    /* result, memo, key that starts with a set, inner: the union of what it yields */ \
     X(YIELD)      /* set */ \
-    X(AGGREGATE)  /* result, whether nothing gives 0, memo, key, inner */ \
+    X(AGGREGATE)  /* result, one of the Totals, memo, key, inner */ \
     X(ACCUMULATE) /* functor, value, NONE or a set whose size multiplies it */ \
     X(UNIQUE)     /* memo, key: fails for a key that it has seen */ \
     X(CHOOSE)     /* [the offset of some code, [word] of an estimate]: runs the code with the least estimate */ \
@@ -56,12 +56,16 @@
 
 /* A prefix U is for unsigned numbers, F for floats and S for symbols. A comparison gives 1 or 0. */
 #define FUNCTORS(X) \
-    X(ADD) X(SUB) X(MUL) X(DIV) X(MOD) X(POW) X(UDIV) X(UMOD) X(UPOW) X(FADD) X(FSUB) X(FMUL) X(FDIV) X(FPOW) X(FNEG) \
+    X(ADD) X(SUB) X(MUL) X(DIV) X(MOD) X(POW) X(NEG) X(UDIV) X(UMOD) X(UPOW) \
+    X(FADD) X(FSUB) X(FMUL) X(FDIV) X(FPOW) X(FNEG) \
     X(BAND) X(BOR) X(BXOR) X(BNOT) X(BSHL) X(BSHR) X(BSHRU) X(LAND) X(LOR) X(LXOR) X(LNOT) \
     X(MIN) X(MAX) X(UMIN) X(UMAX) X(FMIN) X(FMAX) X(SMIN) X(SMAX) \
     X(EQ) X(LT) X(LE) X(ULT) X(ULE) X(FEQ) X(FLT) X(FLE) X(SLT) X(SLE) X(CONTAINS) X(MATCH) \
     X(CAT) X(STRLEN) X(SUBSTR) X(SAME) \
     X(I2S) X(U2S) X(F2S) X(S2I) X(S2U) X(S2F) X(I2F) X(U2F) X(F2I) X(F2U)
+
+/* What an aggregate makes of the values that it has combined. Only a sum has a result if there are none. */
+enum Totals { EXTREME, SUM, MEAN };
 
 #define AS_OPERATION(name) OP_##name,
 #define AS_ESTIMATE(name) BY_##name,

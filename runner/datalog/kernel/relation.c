@@ -28,6 +28,7 @@ static void free_rows(Relation *relation) {
     RELEASE(relation->gains);
     RELEASE(relation->last_gain);
     for (size_t i = 0; i < relation->indexes.count; i++) index_clear(relation->indexes.at[i]);
+    for (size_t i = 0; i < relation->domains.count; i++) table_free(&relation->domains.at[i].taken);
 }
 
 void relation_clear(Engine *engine, Relation *relation) {
@@ -48,10 +49,26 @@ void relation_free(Relation *relation) {
         free(relation->indexes.at[i]);
     }
     for (size_t i = 0; i < relation->branches.count; i++) RELEASE(relation->branches.at[i]);
+    for (size_t i = 0; i < relation->domains.count; i++) RELEASE(relation->domains.at[i].columns);
+    RELEASE(relation->domains);
     RELEASE(relation->branches);
     RELEASE(relation->indexes);
     RELEASE(relation->readers);
     free(relation);
+}
+
+/* Takes the row's values in every domain, unless those in some domain are taken. */
+bool relation_claim(Relation *relation, const u32 *row) {
+    u32 key[MAX_WIDTH];
+    for (int takes = 0; takes < 2; takes++) {
+        for (size_t i = 0; i < relation->domains.count; i++) {
+            Domain *domain = &relation->domains.at[i];
+            for (size_t j = 0; j < domain->columns.count; j++) key[j] = row[domain->columns.at[j]];
+            if (takes) table_add(&domain->taken, key);
+            else if (table_find(&domain->taken, key) != NONE) return false;
+        }
+    }
+    return true;
 }
 
 u32 relation_add_key(Relation *relation, const u32 *key) {

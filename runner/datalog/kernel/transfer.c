@@ -71,7 +71,7 @@ static bool read_kinds(const char *bytes, Py_ssize_t length, u32 width, u32 *kin
 }
 
 static void store(Engine *engine, Relation *relation, const u32 *row) {
-    if (!has_sets(relation)) table_add(&relation->table, row);
+    if (!has_sets(relation)) relation_insert(relation, row);
     else relation_offer(engine, relation, relation_add_key(relation, row), set_of(&engine->sets, row[relation->table.width]));
 }
 

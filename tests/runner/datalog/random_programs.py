@@ -136,7 +136,9 @@ class RandomProgram:
             return self.positive(self.lower)
         outer = list(self.variables)
         body = [self.positive(self.lower), *(self.condition(False) for _ in range(self.random.randrange(2)))]
-        target = self.random.choice([name for name in self.variables if name[0] == "n"] or [("const", 2)])
+        target = self.random.choice(
+            [name for name in self.variables if name[0] == "n" and name not in outer] or [("const", 2)]
+        )
         self.variables = outer
         return ("aggregate", self.random.choice(["count", "sum", "min", "max"]), self.fresh("n"), target, body)
 

@@ -39,6 +39,35 @@ CASES = {
         NUMBERS + '.pragma "legacy" "false"\nr(1). r(y) :- r(x), e(x, y).\n.plan 0:(2, 1)',
         {1, 5},
     ),
+    "bits": (
+        NUMBERS + "r(6 band 3 bor 8). r(1 bshl 4 + 1). r(-8 bshr 1). r(-8 bshru 28). r(bnot 6 bxor 1).",
+        {10, 32, -4, 15, -8},
+    ),
+    "logic": (NUMBERS + "r(10 + (2 land 3)). r(20 + (0 lor 0)). r(30 + (2 lxor 3)). r(40 + lnot 0).", {11, 20, 30, 41}),
+    "powers": (NUMBERS + "r(-2 ^ 2). r(2 ^ 3 ^ 2). r(2 ^ -1). r(-x ^ 3) :- e(x, 7).", {-4, 512, 0, -8}),
+    "unsigned": (
+        NUMBERS + ".decl u(x: unsigned) u(0xffffffff). u(3u). r(to_number(x / 2)) :- u(x), x > 3."
+        "r(to_number(x bshr 31)) :- x = max y : u(y). r(to_number(x - 4)) :- u(x), x < 4.",
+        {2**31 - 1, 1, -1},
+    ),
+    "floats": (
+        SYMBOLS + ".decl f(x: float) f(1). f(-0.25). f(2.5 * 2). r(to_string(x / 4)) :- f(x), x > 0.5."
+        'r(to_string(m)) :- m = mean x : { f(x), x > 0 }; m = mean x : { f(x), x > 9 }; m = -to_float("1.5").',
+        {"0.250000", "1.250000", "3.000000", "-1.500000"},
+    ),
+    "the two zeroes": (NUMBERS + ".decl f(x: float) f(0.0). r(1) :- f(x), x = -0.0. r(2) :- f(x), x != -0.0.", {1}),
+    "witness": (NUMBERS + "r(x * 10 + n) :- n = min y : { e(x, y) }.", {15, 25}),
+    "a target is local": (NUMBERS + "r(x * 10 + n) :- e(x, _), n = sum x : { e(x, _) }.", {15, 25}),
+    "eqrel": (
+        NUMBERS + ".decl q(a: number, b: number) eqrel q(x, y) :- e(x, y). q(8, 9). r(y) :- q(7, y). .printsize q",
+        {1, 2, 5, 7},
+    ),
+    "choice": (
+        NUMBERS + ".decl c(a: number, b: number) choice-domain a, (b) c(x, y) :- x = range(0, 3), y = range(0, 9)."
+        "r(n) :- n = count : c(_, _). r(10 + x) :- c(x, _). r(-1) :- c(x, y), c(z, y), x != z.",
+        {3, 10, 11, 12},
+    ),
+    "plus on symbols": (SYMBOLS + 'r("a" + "b" + min("d", "c")).', {"abc"}),
     "comments": (SYMBOLS + 'r("a//b"). // r("no").\n/* r("no"). */ r("/*c*/").', {"a//b", "/*c*/"}),
     "strings": (SYMBOLS + r'r(cat("a", "\\", to_string(-1))). r(substr("hello", 1, 3)).', {"a\\-1", "ell"}),
     "cut and joined": (SYMBOLS + 'r(cat(substr("€", 0, 1), substr("€", 1, -1))).', {"€"}),
@@ -89,6 +118,10 @@ def test_souffle_gives_the_expected_rows(case, tmp_path):
     assert set((tmp_path / "r.csv").read_text(encoding="utf-8").splitlines()) == set(map(str, expected))
 
 
+def test_a_witness_in_a_group():
+    assert rows(NUMBERS + "r(x * 10 + y) :- e(x, _), _ = max y * y : { e(x, y) }.") == {15, 27}
+
+
 def test_an_undefined_functor_result_derives_no_row():
     assert rows(NUMBERS + 'r(1 / (x - 1)), r(1 % 0) :- e(x, _). r(to_number("x")). r(to_number("4294967296")).') == {1}
 
@@ -102,10 +135,19 @@ def test_an_undefined_functor_result_derives_no_row():
         ("/* open", "the comment is never closed"),
         ("#define A 1", "the preprocessor directive #define is not supported"),
         ('.include "absent.dl"', "cannot find the included file absent.dl"),
-        ("r(1.5).", "Soufflé's '1.5' is not supported"),
-        ("r(1 band 2).", "Soufflé's 'band' is not supported"),
+        ("r(1.5).", "the constant 1.5 has type float, but r needs number"),
+        ("r(to_number(1.5 band 2)).", "'band' does not apply to the type float"),
+        ('r(strlen("a" - "b")).', "'-' does not apply to the type symbol"),
+        ("r(n) :- n = mean x : e(x, _).", "the variable x has type float, but e needs number"),
+        ("r(sin(1)).", "undefined functor sin"),
+        ('r(ord("a")).', "Soufflé's 'ord', which shows its own numbering of values, is not supported"),
+        ("r(x) <= r(y) :- x < y.", "Soufflé's subsumption is not supported"),
+        ("r(x) :- _ = count : e(x, _).", "the variable x is not grounded: only min and max have witnesses"),
+        (r'r(1) :- match("(a)\\1", "aa").', r"match does not support backreferences, in '(a)\\1'"),
+        (".decl f(x: number) eqrel", "the eqrel f must have two columns of one type"),
+        (".decl f(x: number) choice-domain y", "the choice-domain names y, which is no column"),
+        (".decl f(x: unsigned) f(-1).", "-1 does not fit in an unsigned"),
         (".functor f(x: number): number", "Soufflé's '.functor' is not supported"),
-        (".decl f(x: float)", "the type float is not supported"),
         ("r(4294967296).", "4294967296 does not fit in 32 bits"),
         ("r(x) :- absent(x).", "undefined relation absent"),
         (".decl f(x: Absent)", "undefined type Absent"),

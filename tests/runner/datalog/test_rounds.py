@@ -87,6 +87,25 @@ def test_a_relation_that_ends_in_a_symbol_can_be_watched_if_it_is_brie():
         start({}, watch={"flow": 1})
 
 
+def test_a_stopped_stratum_keeps_its_rows_until_a_restart():
+    text = ".decl n, later(x: number) n(0). n(x + 1) :- n(x), x < 99. later(x) :- n(x)."
+    run = compile_program(Source("t.dl", text)).start({})
+    run.solve(lambda state: state.size("n") >= 10, only=["n"])
+    run.solve()
+    assert (run.partial, run.size("later")) == (True, 11)
+    run.restart()
+    run.solve()
+    assert (run.partial, run.size("later")) == (False, 100)
+
+
+def test_a_value_has_a_text_for_fact_files():
+    program, value = compile_program(Source("r.dl", RULES)), ("Pair", (-1, (2, None)), 'a, "b")\\')
+    text = program.cell_text("V", value)
+    assert text == r'$Pair([-1, [2, nil]], "a, \"b\")\\")'
+    run = program.solve({"new": [(1, text), (2, "$Pair(nil,bare)")]})
+    assert [run.decode("V", held) for _, held in run.rows("new")] == [value, ("Pair", None, "bare")]
+
+
 def test_replaced_facts_are_gone():
     run = start({"flow": [(1, 2)], "new": objects(1, 7), "closed": [(2,)]})
     run.solve()
@@ -111,6 +130,7 @@ def test_a_value_is_given_as_tuples_or_by_its_number():
         ({"new": [(1, 5)]}, "no value has that number"),
         ({"new": [(1, ("O",))]}, "is no value of the type V"),
         ({"new": [(1, ("O", "x"))]}, "a number is needed"),
+        ({"new": [(1, "$O(1")]}, "is no value of the type V"),
         ({"name": [(1, 2)]}, "a symbol must be a string"),
         ({"closed": [(2**31,)]}, "does not fit in 32 bits"),
         ({"name": Packed([array("i", [1]), array("i", [1])], ["a"])}, "no value has that number"),
