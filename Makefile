@@ -2,9 +2,9 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 # An editable install is made again when one of these changes.
-INSTALLED := pyproject.toml setup.py $(wildcard runner/datalog/kernel/*)
+INSTALLED := pyproject.toml setup.py $(wildcard building/*.py runner/datalog/kernel/*)
 
-.PHONY: demo test bench lint setup clean
+.PHONY: demo test sanitize bench lint setup clean
 
 demo: $(VENV)/.runtime
 	mkdir -p build
@@ -15,6 +15,18 @@ demo: $(VENV)/.runtime
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+# The engine's tests, on a kernel that GCC builds with the address and undefined-behaviour sanitizers, and without
+# Python's headers. Python itself leaks, and the tests of exhausted memory need allocations to fail.
+sanitize: $(VENV)/.dev
+	rm -rf build/sanitized && mkdir -p build/sanitized
+	cp -Rp runner build/sanitized/jscfa && cp -Rp extractor rules build/sanitized/jscfa/
+	gcc -std=gnu11 -O1 -g -Wall -Wextra -Werror -shared -fPIC -DHASTE=20000 \
+		-fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all \
+		runner/datalog/kernel/*.c -lm -o build/sanitized/jscfa/datalog/_kernel.abi3.so
+	PYTHONPATH=$(CURDIR)/build/sanitized ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
+		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
+		$(BIN)/pytest --capture=sys -m "not souffle" tests/runner/datalog $(PYTEST_FLAGS)
 
 # Needs Node and npm. For the choice of programs, tools and limits: make bench BENCH_FLAGS=--help
 bench: $(VENV)/.runtime datasets/corpus/node_modules/.package-lock.json datasets/jelly/node_modules/.package-lock.json
@@ -35,6 +47,7 @@ lint: $(VENV)/.dev
 setup: $(VENV)/.dev
 
 clean:
+	rm -f runner/datalog/*.so $(VENV)/.dev $(VENV)/.runtime
 	rm -rf build dist *.egg-info .hypothesis .mypy_cache .pytest_cache .ruff_cache
 
 $(BIN)/pip:
@@ -43,8 +56,10 @@ $(BIN)/pip:
 
 $(VENV)/.runtime: $(INSTALLED) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable .
+	$(BIN)/python -m compileall -q runner extractor rules
 	touch $@
 
 $(VENV)/.dev: $(INSTALLED) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/python -m compileall -q runner extractor rules
 	touch $@ $(VENV)/.runtime

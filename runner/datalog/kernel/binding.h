@@ -1,8 +1,7 @@
 /* The Python object that holds an engine. `_kernel.pyi` documents its methods. */
 #pragma once
 
-#define PY_SSIZE_T_CLEAN
-#include <Python.h>
+#include "python_abi.h"
 
 #include "engine.h"
 

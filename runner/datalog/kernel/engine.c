@@ -4,6 +4,10 @@
 #define POLL_SECONDS 0.04
 #define EFFORT_BETWEEN_LOOKS 50000
 #define MIN_GARBAGE (8u << 20)
+/* A build for tests collects garbage so many times as often, to show any set that is freed while in use. */
+#ifndef HASTE
+#define HASTE 1
+#endif
 
 /* When a member of a stratum takes its steps: while any light one can, no other does. */
 enum { LIGHT, HEAVY_UNTIL_SETTLED, HEAVY };
@@ -38,7 +42,7 @@ void engine_collect_garbage(Engine *engine) {
         roots += relation->slots.count;
     }
     sets_sweep(sets);
-    engine->collect_at = 2 * sets->bytes + 16 * roots + MIN_GARBAGE;
+    engine->collect_at = sets->bytes + (sets->bytes + 16 * roots + MIN_GARBAGE) / HASTE;
 }
 
 static void fire(Engine *engine, Routine *routine) {

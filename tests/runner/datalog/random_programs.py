@@ -69,6 +69,12 @@ class RandomProgram:
             lines.append(f"{naive.show_literal(head)} :- {', '.join(map(naive.show_literal, shuffled))}.")
         self.text = TYPES + "\n".join(lines) + "\n"
 
+    def many_facts(self, numbers=14, rows=24):
+        """Enough for long loops and large sets, and too much for the naive evaluator."""
+        rng = self.random
+        cell = {"n": lambda: rng.randrange(numbers), "s": lambda: rng.choice("aab")}
+        return {name: sorted({tuple(cell[k]() for k in kinds) for _ in range(rows)}) for name, kinds in INPUTS.items()}
+
     def expected(self):
         return naive.solve(self.relations, self.strata, self.facts)
 

@@ -35,6 +35,21 @@ def test_an_optimisation_changes_no_result(seed, optimisation):
     assert decoded(*solve(generated, optimisations=OPTIMISATIONS - {optimisation})) == generated.expected()
 
 
+@pytest.mark.parametrize("optimisation", sorted(OPTIMISATIONS - {"ordering", "remembering"}))
+def test_each_switch_of_the_planner_changes_a_plan(optimisation):
+    def plans(seed, optimisations):
+        return compile_program(Source("r.dl", RandomProgram(seed).text), optimisations=optimisations).plans.strata
+
+    assert any(plans(seed, OPTIMISATIONS) != plans(seed, OPTIMISATIONS - {optimisation}) for seed in range(20))
+
+
+@pytest.mark.parametrize("seed", range(500, 516))
+def test_optimisations_change_no_result_on_many_facts(seed):
+    generated = RandomProgram(seed)
+    generated.facts = generated.many_facts()
+    assert decoded(*solve(generated)) == decoded(*solve(generated, optimisations=()))
+
+
 @pytest.mark.parametrize("seed", range(200, 204))
 def test_every_derived_row_leads_back_to_facts(seed):
     generated = RandomProgram(seed)
