@@ -8,7 +8,9 @@ from typing import Any
 
 Rows = defaultdict[str, list[tuple[Any, ...]]]
 PRIMITIVES = ("number", "string", "unknown")
-ONE_OPERAND = {"awaited": "await", "items": "iterate"}
+ONE_OPERAND = {"awaited": "await", "items": "iterate", "unpacked": "unpack"}
+MAPPED = "@mapped"
+"""All the values of a map, whatever their keys."""
 
 
 class NotationError(Exception):
@@ -65,6 +67,8 @@ class ModelWriter:
                 self.rows["return_variable"].append((self.model, var))
             elif name == "this":
                 self.rows["parameter"].append((self.model, -1, var))
+            elif name == "callee" and name not in self.assigned:
+                self.rows["parameter"].append((self.model, -2, var))
             elif match := re.fullmatch(r"(arg|rest)(\d)", name):
                 relation = "parameter" if match[1] == "arg" else "rest_parameter"
                 self.rows[relation].append((self.model, int(match[2]), var))
@@ -102,6 +106,8 @@ class ModelWriter:
         match target:
             case ast.Name(name):
                 self.emit("assign", self.variable(name), source)
+            case ast.Subscript(base, ast.Constant(key)) if key == MAPPED:
+                self.emit("store_entry", self.expression(base), "@map ", self.variable("string"), source)
             case ast.Attribute(base, key) | ast.Subscript(base, ast.Constant(str() | int() as key)):
                 self.emit("store", self.new_id(), self.expression(base), str(key), source)
             case ast.Subscript(base, ast.Constant(value)) if value is ...:
@@ -132,7 +138,7 @@ class ModelWriter:
                     self.emit("store", self.new_id(), array, str(index), self.expression(element))
                 return array
             case ast.Attribute(base, key) | ast.Subscript(base, ast.Constant(str() | int() as key)):
-                return self.produce("load", self.expression(base), str(key))
+                return self.produce("load", self.expression(base), "@map @any" if key == MAPPED else str(key))
             case ast.Subscript(base, ast.Constant(value)) if value is ...:
                 return self.produce("load", self.expression(base), "@element")
             case ast.Subscript(base, ast.Tuple([ast.Constant(str(table)), name_node])):

@@ -14,11 +14,11 @@ from jscfa.rules.model_syntax import PRIMITIVES, ModelWriter, NotationError, Row
 
 FORMAT_VERSION = 1
 LIBRARY = Path(__file__).parent / "library"
-SECTIONS = ("functions", "values", "extends", "modules")
+SECTIONS = ("functions", "values", "extends", "modules", "lists")
 RELATIONS = (
     "rerun", "in_model", "native_model", "native_result", "native_member", "native_object", "native_prototype",
     "native_extends", "native_receiver", "standard", "native_reference", "load_entry", "store_entry",
-    "string_operation", "new_symbol", "if_argument",
+    "string_operation", "new_symbol", "if_argument", "host", "native_list",
 )  # fmt: skip
 
 
@@ -30,7 +30,9 @@ class Library:
     values: dict[str, str] = field(default_factory=dict)
     extends: dict[str, str] = field(default_factory=dict)
     modules: dict[str, str] = field(default_factory=dict)
+    lists: dict[str, str] = field(default_factory=dict)
     standard: set[str] = field(default_factory=set)
+    host: set[str] = field(default_factory=set)
 
     def read(self, path: Path) -> None:
         document = read_document(path)
@@ -42,6 +44,9 @@ class Library:
         self.values |= values
         self.extends |= extends
         self.modules |= document.get("modules", {})
+        self.lists |= document.get("lists", {})
+        self.values |= {name: name for name in document.get("lists", {})}
+        self.host.update(expand(document.get("host", "")))
         if document.get("standard"):
             self.standard |= {*functions, *values}
 
@@ -57,7 +62,7 @@ def read_document(path: Path) -> dict[str, Any]:
     if document.get("version") != FORMAT_VERSION:
         raise RulesError(f"{path}: a file of models starts with `version = {FORMAT_VERSION}`")
     for section, entries in document.items():
-        if section in ("version", "standard"):
+        if section in ("version", "standard") or (section == "host" and isinstance(entries, str)):
             continue
         if section not in SECTIONS or not isinstance(entries, dict):
             raise RulesError(f"{path}: unknown section {section!r}; expected {', '.join(SECTIONS)}")
@@ -121,7 +126,10 @@ def add_structure(library: Library, rows: Rows) -> None:
         if owner.endswith(".prototype"):
             rows["native_receiver"].append((name, owner.removesuffix(".prototype")))
     rows["native_object"] = [(name,) for name in sorted(objects)]
-    rows["native_member"] += [("@modules", specifier, name, "value") for specifier, name in library.modules.items()]
+    for specifier, name in library.modules.items():
+        rows["native_member"] += [("@modules", prefix + specifier, name, "value") for prefix in ("", "node:")]
+    rows["host"] = [(name,) for name in sorted(library.host)]
+    rows["native_list"] = [(name, text) for name, texts in library.lists.items() for text in texts.split()]
     rows["native_extends"] = [(kind, parent) for kind, parents in library.extends.items() for parent in parents.split()]
     rows["standard"] = [(name,) for name in sorted(library.standard | (objects & prefixes(library.standard)))]
 

@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from jscfa.rules import layering
 from jscfa.rules.sources import FOLDER, Part, shipped
+from jscfa.rules.switches import SWITCHES
 from jscfa.rules.variant import CORE
 
 _INTRODUCTION = """\
@@ -34,7 +35,7 @@ class Item(NamedTuple):
 
 def rule_files() -> list[Part]:
     """Every shipped file, in reading order."""
-    first = ["facts", "outputs", "policies/policy", *(f"core/{name}" for name in CORE), *layering.FILES]
+    first = ["facts", "outputs", "policies/policy", *CORE, *(switch.file for switch in SWITCHES), *layering.FILES]
     found = sorted(path.relative_to(FOLDER).with_suffix("").as_posix() for path in FOLDER.rglob("*.dl"))
     return [shipped(name) for name in dict.fromkeys([*first, *found])]
 

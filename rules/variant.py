@@ -12,12 +12,15 @@ from jscfa.rules.instantiation import Instantiation
 from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.policy_names import FAMILIES, parse_policy
 from jscfa.rules.sources import Part, shipped, user_parts
+from jscfa.rules.switches import SWITCHES, Switch
 
-CORE = (
-    "domain", "effort", "variables", "objects", "properties", "calls", "construction", "forwarding", "modules",
-    "natives", "outside", "protocols", "strings", "direct", "computed", "enumeration", "copying", "regions",
-    "key_functions", "guesses", "shallow", "completion", "answers", "doubt",
+_KERNEL = (
+    "domain", "decisions", "syntax", "variables", "objects", "properties", "inheritance", "calls", "receivers",
+    "construction", "forwarding", "modules", "strings", "computed", "enumeration", "copying", "natives", "protocols", "proxies",
+    "pools", "globals", "escapes", "exposure", "answers", "listeners", "gaps", "doubt",
 )  # fmt: skip
+CORE = (*(f"core/{name}" for name in _KERNEL), "precision/spelling", "precision/regions", "precision/key_functions")
+"""The files that every run has, in reading order."""
 _BUILDING_BLOCKS = {family.component: family.files for family in FAMILIES} | {
     "ByValues": ("by_values",),
     "Both": ("both",),
@@ -65,6 +68,7 @@ def assemble(
     choices: Sequence[str] = (),
     additions: Sequence[Path] = (),
     layers: Layers = NO_LAYERS,
+    switches: Sequence[Switch] = SWITCHES,
 ) -> Variant:
     """`policy` is a name, or a user's file with a component. `additions` are a user's files of more rules.
 
@@ -81,7 +85,8 @@ def assemble(
     chosen = instantiation.selective(base, [parse_policy(choice) for choice in choices])
     added = [part for path in additions for part in user_parts(path, entered)]
     _refuse_inputs([*own_policy, *added])
-    names = ["facts", *(f"core/{name}" for name in CORE), "outputs", *(f"policies/{n}" for n in instantiation.files)]
+    names = ["facts", *CORE, *(switch.file for switch in switches), "outputs"]
+    names += [f"policies/{name}" for name in instantiation.files]
     layers = layers.completed(needs_order="traces" in instantiation.files)
     choice = Part("the chosen policy", instantiation.text(chosen) + layers.text + _switches(correlation, all_functions))
     parts = (*map(shipped, [*names, *layers.files]), *own_policy, choice, *added)

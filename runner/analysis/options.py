@@ -27,6 +27,9 @@ class Options:
     with_rules: tuple[str, ...] = ()
     all_functions: bool = False
     correlation: bool = True
+    textbook: bool = False
+    without: tuple[str, ...] = ()
+    """The approximations and repairs that are turned off."""
     values: bool = False
     flow_sensitive: bool = False
     typestate: str | None = None
@@ -51,6 +54,8 @@ class Options:
             raise UsageError(f"unknown engine '{self.engine}': choose {' or '.join(ENGINES)}")
         if self.rules is not None and (self.sensitivity, self.policy, self.select) != ("default", None, None):
             raise UsageError("--rules holds its own policy, so it cannot go with -s, --policy or --select")
+        if self.rules is not None and (self.textbook or self.without):
+            raise UsageError("--rules holds its own approximations; give --textbook or --without to `rules generate`")
         if self.policy is not None and self.sensitivity != "default":
             raise UsageError("give -s or --policy, not both")
         if self.compile and self.engine != "souffle":

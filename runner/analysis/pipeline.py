@@ -12,7 +12,6 @@ from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, lay
 from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
-from jscfa.engines.coarsening import CoarseningEngine, RerunSolution
 from jscfa.engines.interface import Engine, Facts, Solution
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
@@ -27,10 +26,8 @@ from jscfa.rules.declarations import Output
 from jscfa.rules.errors import PolicyError, RulesError
 from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.selection import policies_of, read_selection
+from jscfa.rules.switches import switched_on
 from jscfa.rules.variant import Variant, assemble, edited
-
-COARSENING_POLICIES = ("default", "0-cfa")
-"""These are expected to finish. Under any other policy, a user gets what was asked for, however long it takes."""
 
 Progress = Callable[[str], None]
 """Is told, in a few words, what the run is doing."""
@@ -94,6 +91,7 @@ def choose_rules(options: Options) -> Variant:
                 choices=() if options.select is None else policies_of(read_selection(Path(options.select))),
                 additions=additions,
                 layers=layers_of(options),
+                switches=switched_on(options.textbook, options.without),
             )
         check_layers(variant, options)
     check_names(variant.tables)
@@ -102,21 +100,18 @@ def choose_rules(options: Options) -> Variant:
 
 def prepare_engine(variant: Variant, options: Options, progress: Progress = silent) -> Engine:
     progress("Compiling the rules")
-    limited = variant.name in COARSENING_POLICIES and options.correlation and options.select is None
-    engine = _engine(variant, options, limited)
-    if variant.layers:
-        engine = RefiningEngine(engine)
-    return CoarseningEngine(engine) if limited else engine
+    engine = _engine(variant, options)
+    return RefiningEngine(engine) if variant.layers else engine
 
 
-def _engine(variant: Variant, options: Options, limited: bool) -> Engine:
+def _engine(variant: Variant, options: Options) -> Engine:
     if options.engine == "souffle":
         from jscfa.engines.souffle import SouffleEngine
 
         return SouffleEngine(variant.text, compiled=options.compile)
     from jscfa.engines.builtin import BuiltinEngine
 
-    return BuiltinEngine(variant.name, variant.text, profile=options.profile, limited=limited)
+    return BuiltinEngine(variant.name, variant.text, profile=options.profile)
 
 
 def extract(options: Options, progress: Progress = silent, layers: Layers = NO_LAYERS) -> Extraction:
@@ -174,7 +169,7 @@ def store(extraction: Extraction, solved: Solved, options: Options, output: Path
     tables = tabulate(
         program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs, unimported, solved.layers
     )
-    tables.metrics["coarse_rerun"] = isinstance(solved.solution, RerunSolution)
+    tables.metrics["coarse_rerun"] = solved.solution.passes > 1
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}

@@ -44,6 +44,8 @@ def command(
     ] = None,
     all_functions: parameters.AllFunctions = False,
     no_correlation: parameters.NoCorrelation = False,
+    textbook: parameters.Textbook = False,
+    without: parameters.Without = None,
     values: parameters.Values = False,
     flow_sensitive: parameters.FlowSensitive = False,
     typestate: parameters.Typestate = None,
@@ -79,6 +81,8 @@ def command(
         with_rules=tuple(with_rules or ()),
         all_functions=all_functions,
         correlation=not no_correlation,
+        textbook=textbook,
+        without=tuple(without or ()),
         values=values,
         flow_sensitive=flow_sensitive,
         typestate=typestate,
@@ -125,7 +129,6 @@ def _warn(database: "Database") -> None:
 def _summary(database: "Database", seconds: float) -> list[str]:
     from jscfa.reachability.holes import read_holes
     from jscfa.results.hole_kinds import kind_named
-    from jscfa.results.tables import COARSE_MEANS
 
     metrics, options = dict(database.rows("FROM metrics")), database.options
     lines = [
@@ -146,9 +149,6 @@ def _summary(database: "Database", seconds: float) -> list[str]:
             f"To bound the cost, values or contexts were merged at {counted(merged, 'place')}. "
             "Calls that depend on those may list too many targets."
         )
-    elif metrics["coarse"]:
-        cause = "a finer attempt grew too much" if metrics["coarse_rerun"] else "the program is large"
-        lines.append(f"The analysis was coarse, as {cause}: {COARSE_MEANS}.")
     if any(map(os.path.isdir, options.paths)):
         lines.append(
             "Reachable means: from loading any source file of the folder, or calling what its package exports."

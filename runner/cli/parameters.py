@@ -49,6 +49,11 @@ AllFunctions = Annotated[bool, typer.Option("--all-functions", help="Also analys
 NoCorrelation = Annotated[
     bool, typer.Option("--no-correlation", help="Do not keep apart the keys of copies such as a[k] = b[k].")
 ]
+Textbook = Annotated[bool, typer.Option("--textbook", help="Use no approximation and no repair. May not finish.")]
+Without = Annotated[
+    list[str] | None,
+    typer.Option("--without", metavar="NAME", help="Turn off one that `jscfa rules list` shows. Repeatable."),
+]
 Values = Annotated[
     bool, typer.Option("--values", help="Follow constants and types, and skip branches that they rule out.")
 ]

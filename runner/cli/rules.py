@@ -15,14 +15,29 @@ command = typer.Typer(help="List the policies, and write out or describe the Dat
 
 
 @command.command("list")
-def list_policies(row_format: parameters.Format = "table") -> None:
-    """List the policies that -s takes."""
+def list_policies(
+    row_format: parameters.Format = "table",
+    switches: Annotated[bool, typer.Option("--switches", help="List only the approximations and repairs.")] = False,
+) -> None:
+    """List the policies that -s takes, and the approximations and repairs that --without turns off."""
     from jscfa.rules.policy_names import FAMILIES
+    from jscfa.rules.switches import SWITCHES
 
+    def print_switches() -> None:
+        rows = [(switch.name, switch.sort, switch.summary, f"{switch.file}.dl") for switch in SWITCHES]
+        print_rows(("name", "sort", "summary", "file"), rows, row_format)
+
+    if switches:
+        print_switches()
+        return
     rows = [(family.name, family.context, family.component, f"policies/{family.files[-1]}.dl") for family in FAMILIES]
     rows.append(("A+B", "those of both policies, as in 1-cfa+arg1", "Both", "policies/both.dl"))
     rows.append(("A+Hh", "as A; objects keep H elements of it, as in 2-obj+1h", "Policy", "policies/policy.dl"))
     print_rows(("policy", "context", "component", "file"), rows, row_format)
+    # CSV and JSON hold one table.
+    if row_format == "table":
+        print()
+        print_switches()
 
 
 @command.command()
@@ -34,6 +49,8 @@ def generate(
     more: Annotated[list[str] | None, typer.Argument(metavar="[POLICY]...", hidden=True)] = None,
     all_functions: parameters.AllFunctions = False,
     no_correlation: parameters.NoCorrelation = False,
+    textbook: parameters.Textbook = False,
+    without: parameters.Without = None,
     values: parameters.Values = False,
     flow_sensitive: parameters.FlowSensitive = False,
     typestate: parameters.Typestate = None,
@@ -42,13 +59,20 @@ def generate(
     """Write the whole analysis as one Soufflé program for each policy, named POLICY.dl."""
     from jscfa.analysis.pipeline import user_errors
     from jscfa.rules.layering import Layers
+    from jscfa.rules.switches import switched_on
     from jscfa.rules.variant import assemble
 
     layers = Layers(values, flow_sensitive, typestate is not None)
     programs = {}
     with user_errors():
         for policy in [*(sensitivities or ()), *(more or ())] or ["default"]:
-            variant = assemble(policy, correlation=not no_correlation, all_functions=all_functions, layers=layers)
+            variant = assemble(
+                policy,
+                correlation=not no_correlation,
+                all_functions=all_functions,
+                layers=layers,
+                switches=switched_on(textbook, without or ()),
+            )
             programs[output / f"{policy}.dl"] = variant.listing.encode()
     if output.exists() and not output.is_dir():
         raise JscfaError(f"{output}: not a folder")

@@ -1,12 +1,13 @@
 """Runs the rules on jscfa's own Datalog compiler."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 
 from pyroaring import AbstractBitMap
 
 from jscfa import datalog
-from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
+from jscfa.engines.interface import Decision, Facts, Row, RuleCost, ShouldStop
+from jscfa.engines.rounds import solve_in_rounds
 from jscfa.errors import JscfaError
 
 
@@ -19,27 +20,28 @@ def datalog_errors() -> Iterator[None]:
 
 
 class BuiltinEngine:
-    def __init__(self, name: str, rules: str, *, profile: bool = False, limited: bool = False) -> None:
-        """With `limited`, solving stops as soon as it is certain that the rules will report `overgrown`."""
-        self._limited = limited
+    def __init__(self, name: str, rules: str, *, profile: bool = False) -> None:
         with datalog_errors():
-            self._program = datalog.compile_program(datalog.Source(name, rules), profile=profile)
+            self.program = datalog.compile_program(datalog.Source(name, rules), profile=profile)
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "BuiltinSolution":
-        def observe(state: datalog.State) -> bool:
-            if self._limited and any(state.size(name) > rows for name, rows in state.rows("size_limit")):
-                return True
+        def observe(_: datalog.State) -> bool:
             return should_stop()
 
         with datalog_errors():
-            return BuiltinSolution(self._program.solve(facts, observe))
+            rounds = solve_in_rounds(self.program, facts, observe)
+            rounds.run.solve(observe)
+        s = BuiltinSolution(rounds.run, rounds.decisions, rounds.passes)
+        s.rounds = rounds.rounds #LAB
+        return s
 
 
 class BuiltinSolution:
-    def __init__(self, solution: datalog.Solution) -> None:
+    def __init__(self, solution: datalog.Solution, decisions: Sequence[Decision] = (), passes: int = 1) -> None:
         self._solution = solution
         self.partial = solution.partial
         self.profile = [RuleCost(cost.rule, cost.relation, cost.seconds, cost.rows) for cost in solution.profile]
+        self.decisions, self.passes = decisions, passes
 
     def rows(self, relation: str) -> Iterable[Row]:
         return self._solution.rows(relation)

@@ -17,6 +17,13 @@ class RuleCost(NamedTuple):
     rows: int
 
 
+class Decision(NamedTuple):
+    """A row of an input that is decided between rounds. A record in it is a tuple, as `datalog.State.decode` gives it."""
+
+    relation: str
+    row: Row
+
+
 class Solution(Protocol):
     """The output relations. A record is a number that means nothing beyond its identity."""
 
@@ -27,6 +34,14 @@ class Solution(Protocol):
     @property
     def profile(self) -> Sequence[RuleCost]:
         """Slowest first. Empty unless the engine was asked to profile."""
+
+    @property
+    def decisions(self) -> Sequence[Decision]:
+        """With these among the facts, one run gives this solution."""
+
+    @property
+    def passes(self) -> int:
+        """How often the rules were solved from the start."""
 
     def rows(self, relation: str) -> Iterable[Row]: ...
 
@@ -41,6 +56,8 @@ class SolutionView:
         self._solution = solution
         self.partial = solution.partial
         self.profile = solution.profile
+        self.decisions = solution.decisions
+        self.passes = solution.passes
 
     def _name(self, relation: str) -> str:
         return relation

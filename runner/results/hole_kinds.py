@@ -26,6 +26,10 @@ KINDS = {
         "`jscfa diagnose` finds where they meet; --exclude leaves out a bundle that you do not need",
         merges=True,
     ),
+    "crowded": Kind(
+        "this call has too many possible targets, so those that were merged are left out",
+        "`jscfa diagnose` finds where they meet; --exclude leaves out a bundle that you do not need",
+    ),
     "merged": Kind(
         "the function had too many contexts, which were merged",
         "give it a policy with fewer contexts (--select), or let `jscfa tune` choose",
