@@ -42,13 +42,13 @@ def solve_in_rounds(
     while True:
         # What a decision stops has already spread a little, so the last pass starts afresh. It meets higher limits,
         # which ends the passes soon.
-        run.watch({relation: size << max(0, passes - 1) for relation, (size, _) in limits.items()})
+        run.watch({relation: size for relation, (size, _) in limits.items()})
         passes += 1
         while True:
             rounds += 1
             run.solve(observer, only=limits)
             new = {} if run.partial else _refusals(run, limits)
-            if not new and not run.partial:
+            if not new and not run.partial and passes < 3:
                 run.solve(observer, only=["wanted"])
                 new = _repairs(run, decided["repaired"])
             if not new:
