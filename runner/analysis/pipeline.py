@@ -18,10 +18,12 @@ from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
 from jscfa.extractor.options import LoweringOptions
+from jscfa.results.contents import Tables
 from jscfa.results.dependencies import unimported_dependencies
 from jscfa.results.destination import check_destination
 from jscfa.results.own_tables import check_names
-from jscfa.results.tables import tabulate
+from jscfa.results.scribe import Scribe
+from jscfa.results.tables import source_tables, tabulate
 from jscfa.rules.declarations import Output
 from jscfa.rules.errors import PolicyError, RulesError
 from jscfa.rules.layering import NO_LAYERS, Layers
@@ -56,10 +58,12 @@ class Solved:
     outputs: Sequence[Output] = ()
     """The relations of the user's own rules that become tables."""
     layers: Layers = NO_LAYERS
+    tables: Tables = field(default_factory=Tables)
+    """What `store` made of it."""
 
 
-def analyze(options: Options, output: Path, progress: Progress = silent) -> Solved:
-    """Analyse what `options` name and write the results to `output`."""
+def analyze(options: Options, output: Path, progress: Progress = silent, scribe: Scribe | None = None) -> Solved:
+    """Analyse what `options` name and write the results to `output`, or have `scribe` write them."""
     options = options.resolved()
     check_destination(output)
     # The rules come first, so that a mistyped policy or a missing engine costs no wait.
@@ -68,10 +72,12 @@ def analyze(options: Options, output: Path, progress: Progress = silent) -> Solv
     engine = prepare_engine(variant, options, progress)
     rules_seconds = time.perf_counter() - start
     extraction = extract(options, progress, variant.layers)
+    if scribe is not None:
+        source_tables(extraction.program, scribe.send)
     solved = solve(engine, extraction, options, progress)
     solved.seconds["rules_seconds"] = rules_seconds
     solved.outputs, solved.layers = variant.tables, variant.layers
-    store(extraction, solved, options, output, progress)
+    store(extraction, solved, options, output, progress, scribe)
     return solved
 
 
@@ -158,22 +164,40 @@ def solve(engine: Engine, extraction: Extraction, options: Options, progress: Pr
     return Solved(solution, budget.reason if solution.partial else None, seconds, diagnostics)
 
 
-def store(extraction: Extraction, solved: Solved, options: Options, output: Path, progress: Progress = silent) -> None:
+def store(
+    extraction: Extraction,
+    solved: Solved,
+    options: Options,
+    output: Path,
+    progress: Progress = silent,
+    scribe: Scribe | None = None,
+) -> None:
     progress("Writing the results")
-    # DuckDB starts threads, so it must not be imported before the extractor has forked.
-    from jscfa.results.writer import write_results
-
     start = time.perf_counter()
     program, options = extraction.program, options.resolved()
     unimported = unimported_dependencies(program, str(options.root))
-    tables = tabulate(
-        program, solved.solution, solved.stopped_by, solved.diagnostics, solved.outputs, unimported, solved.layers
+    tables = solved.tables = tabulate(
+        program,
+        solved.solution,
+        solved.stopped_by,
+        solved.diagnostics,
+        solved.outputs,
+        unimported,
+        solved.layers,
+        on_table=scribe.send if scribe else None,
     )
     tables.metrics["coarse_rerun"] = solved.solution.passes > 1
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}
     tables.metrics["tabulate_seconds"] = time.perf_counter() - start
+    if scribe is not None:
+        tables.describe_run(options)
+        scribe.finish(tables.metrics)
+        return
+    # DuckDB starts threads, so it must not be imported before the extractor has forked.
+    from jscfa.results.writer import write_results
+
     write_results(output, tables, options)
 
 

@@ -10,13 +10,14 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 
 from jscfa.cli import parameters
-from jscfa.cli.output import answering_from, print_rows
+from jscfa.cli.output import PARTIAL_STATUS, print_rows
 from jscfa.cli.terminal import counted, printable, progress_line, tell
 from jscfa.errors import UsageError
 
 if TYPE_CHECKING:
+    from jscfa.analysis.options import Options
     from jscfa.reachability.holes import Hole
-    from jscfa.results.reader import Database
+    from jscfa.results.contents import Tables
 
 _WARNINGS_SHOWN = 5
 _HOLES_SHOWN = 3
@@ -65,11 +66,11 @@ def command(
 ) -> None:
     """Analyse a program and write its results file."""
     start = time.perf_counter()
-    from jscfa.analysis import pipeline
     from jscfa.analysis.options import Options
-    from jscfa.atomic import check_writable
-    from jscfa.engines.interface import RuleCost
+    from jscfa.atomic import check_writable, replacing
     from jscfa.results.destination import check_not_source
+    from jscfa.results.schema import partial_warning
+    from jscfa.results.scribe import scribe_for
 
     options = Options(
         paths=tuple(paths),
@@ -98,39 +99,51 @@ def command(
         if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *paths)]:
             raise UsageError(f"{callgraph_json}: --callgraph-json would overwrite an input or the results")
         check_not_source(callgraph_json)
-    with progress_line() as progress:
-        solved = pipeline.analyze(options, output, progress)
-    _last_solved[:] = [solved]
-    with answering_from(output) as database:
-        if callgraph_json is not None:
-            from jscfa.results.export import export_jelly
+    with progress_line() as progress, scribe_for(output) as scribe:
+        # The scribe loads DuckDB meanwhile, and is still writing while the graph is made.
+        from jscfa.analysis import pipeline
+        from jscfa.results.jelly import jelly_json_of
 
-            export_jelly(database, callgraph_json)
-        _warn(database)
-        if profile:
-            print_rows(RuleCost._fields, solved.solution.profile, row_format)
-        elif row_format != "table":
+        solved = pipeline.analyze(options, output, progress, scribe)
+        _last_solved[:] = [solved]
+        tables = solved.tables
+        graph = "" if callgraph_json is None else jelly_json_of(tables)
+    if tables.stopped_by is not None:
+        tell(f"warning: {partial_warning(tables.stopped_by)}")
+    if callgraph_json is not None:
+        with replacing(callgraph_json) as draft:
+            draft.write_text(graph, encoding="utf-8")
+    _warn(tables)
+    if profile:
+        from jscfa.engines.interface import RuleCost
+
+        print_rows(RuleCost._fields, solved.solution.profile, row_format)
+    elif row_format != "table":
+        from jscfa.results.reader import Database
+
+        with Database(output) as database:
             print_rows(*database.stream("FROM metrics"), row_format)
-        else:
-            with suppress(BrokenPipeError):
-                print("\n".join(map(printable, _summary(database, time.perf_counter() - start))))
+    else:
+        with suppress(BrokenPipeError):
+            print("\n".join(map(printable, _summary(tables, options, output, time.perf_counter() - start))))
+    if tables.stopped_by is not None:
+        raise typer.Exit(PARTIAL_STATUS)
 
 
-def _warn(database: "Database") -> None:
-    problems = database.rows(
-        "SELECT file, line, message FROM diagnostics WHERE severity <> 'info' AND file IS NOT NULL"
-    )
+def _warn(tables: "Tables") -> None:
+    diagnostics = tables.rows("diagnostics", "severity", "file", "line", "message")
+    problems = [row[1:] for row in diagnostics if row[0] != "info" and row[1] is not None]
     for file, line, message in problems[:_WARNINGS_SHOWN]:
         tell(f"warning: {file}{f':{line}' if line else ''}: {message}")
     if len(problems) > _WARNINGS_SHOWN:
         tell(f"warning: {len(problems) - _WARNINGS_SHOWN:,} more are in the table `diagnostics`")
 
 
-def _summary(database: "Database", seconds: float) -> list[str]:
-    from jscfa.reachability.holes import read_holes
+def _summary(tables: "Tables", options: "Options", output: Path, seconds: float) -> list[str]:
+    from jscfa.reachability.holes import holes_of
     from jscfa.results.hole_kinds import kind_named
 
-    metrics, options = dict(database.rows("FROM metrics")), database.options
+    metrics = tables.metrics
     lines = [
         f"Analysed {counted(metrics['files'], 'file')} in {seconds:.1f} s with the {options.policy_name} policy.",
         f"  {metrics['reachable_functions']:,.0f} of {counted(metrics['functions'], 'function')} reachable, "
@@ -140,9 +153,9 @@ def _summary(database: "Database", seconds: float) -> list[str]:
         "unresolved",
     ]
     if options.typestate is not None:
-        [(violations,)] = database.rows("SELECT count(*) FROM violations")
+        violations = len(tables.columns["violations"][0])
         lines.append(f"  {counted(violations, 'bad transition')}, in the table `violations`")
-    holes = read_holes(database)
+    holes = holes_of(tables)
     lines += _worst(holes)
     if merged := sum(kind_named(hole.kind).merges for hole in holes):
         lines.append(
@@ -153,7 +166,7 @@ def _summary(database: "Database", seconds: float) -> list[str]:
         lines.append(
             "Reachable means: from loading any source file of the folder, or calling what its package exports."
         )
-    results = shlex.quote(str(database.path))
+    results = shlex.quote(str(output))
     return [
         *lines,
         f"Wrote {results}. Try:",
