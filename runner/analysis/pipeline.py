@@ -3,7 +3,7 @@
 import time
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 
 from jscfa.analysis.budget import Budget
@@ -12,6 +12,7 @@ from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, lay
 from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
 from jscfa.cache import cache_dir
+from jscfa.datalog import Source
 from jscfa.engines.interface import Engine, Facts, Solution
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
@@ -54,7 +55,7 @@ class Solved:
     """The limit that made the solution partial."""
     seconds: dict[str, float] = field(default_factory=dict)
     diagnostics: Sequence[Row] = ()
-    """Those of the policy file."""
+    """Those of the policy file and of the engine."""
     outputs: Sequence[Output] = ()
     """The relations of the user's own rules that become tables."""
     layers: Layers = NO_LAYERS
@@ -114,10 +115,16 @@ def _engine(variant: Variant, options: Options) -> Engine:
     if options.engine == "souffle":
         from jscfa.engines.souffle import SouffleEngine
 
-        return SouffleEngine(variant.text, compiled=options.compile)
+        return SouffleEngine(variant.text, compiled=options.compile, deciding=deciding_rules(variant, options))
     from jscfa.engines.builtin import BuiltinEngine
 
     return BuiltinEngine(variant.name, variant.text, profile=options.profile)
+
+
+def deciding_rules(variant: Variant, options: Options) -> list[Source]:
+    """What to make Soufflé's decisions by. A user's added rules may lie outside the built-in engine's subset."""
+    variants = [variant, choose_rules(replace(options, with_rules=()))] if options.with_rules else [variant]
+    return [Source(each.name, each.text) for each in variants]
 
 
 def extract(options: Options, progress: Progress = silent, layers: Layers = NO_LAYERS) -> Extraction:
@@ -160,6 +167,7 @@ def solve(engine: Engine, extraction: Extraction, options: Options, progress: Pr
     budget = Budget(options.timeout, options.max_memory)
     facts, diagnostics = selected_facts(extraction, options)
     solution = engine.solve(facts, budget.is_spent)
+    diagnostics += [("warning", options.policy_name, None, warning) for warning in solution.warnings]
     seconds = {"solve_seconds": time.perf_counter() - start}
     return Solved(solution, budget.reason if solution.partial else None, seconds, diagnostics)
 
@@ -184,9 +192,11 @@ def store(
         solved.outputs,
         unimported,
         solved.layers,
+        solved.solution.decisions,
         on_table=scribe.send if scribe else None,
     )
-    tables.metrics["coarse_rerun"] = solved.solution.passes > 1
+    tables.metrics["coarse_rerun"] = tables.metrics["coarse"] and solved.solution.passes > 1
+    tables.metrics |= {"decisions": len(solved.solution.decisions), "passes": solved.solution.passes}
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
     tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}

@@ -14,6 +14,14 @@ def command(
     paths: parameters.Paths,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the .facts files.")],
     root: parameters.Root = None,
+    sensitivity: parameters.Sensitivity = "default",
+    rules: Annotated[
+        str | None, typer.Option("--rules", metavar="FILE", help="Make the decisions for this program, not for -s.")
+    ] = None,
+    all_functions: parameters.AllFunctions = False,
+    no_correlation: parameters.NoCorrelation = False,
+    textbook: parameters.Textbook = False,
+    without: parameters.Without = None,
     values: parameters.Values = False,
     flow_sensitive: parameters.FlowSensitive = False,
     typestate: parameters.Typestate = None,
@@ -23,9 +31,11 @@ def command(
     models: parameters.Models = None,
     no_cache: parameters.NoCache = False,
 ) -> None:
-    """Write a program's facts, and those of the library models, as files that Soufflé reads."""
+    """Write a program's facts, the library models and one policy's decisions as files that Soufflé reads."""
     from jscfa.analysis import pipeline
     from jscfa.analysis.options import Options
+    from jscfa.engines.decider import decide
+    from jscfa.engines.decisions import fact_lines
     from jscfa.extractor.fact_files import write_facts
 
     if output.exists() and not output.is_dir():
@@ -33,19 +43,44 @@ def command(
     options = Options(
         paths=tuple(paths),
         root=root,
+        sensitivity=sensitivity,
+        rules=rules,
+        all_functions=all_functions,
+        correlation=not no_correlation,
+        textbook=textbook,
+        without=tuple(without or ()),
         values=values,
         flow_sensitive=flow_sensitive,
         typestate=typestate,
         **parameters.reading(no_deps, include, exclude, models, no_cache),
-    )
+    ).resolved()
+    variant = pipeline.choose_rules(options)
     with progress_line() as progress:
-        extraction = pipeline.extract(options, progress)
+        extraction = pipeline.extract(options, progress, variant.layers)
+        progress(f"Making the decisions for {options.policy_name}")
+        decided = decide(pipeline.deciding_rules(variant, options), extraction.facts, lambda: False)
+    undecided = [name for name in _inputs(variant.text) if name not in extraction.facts]
     output.mkdir(parents=True, exist_ok=True)
     with pipeline.user_errors():
-        write_facts(extraction.facts, output)
+        write_facts(extraction.facts | fact_lines(undecided, decided.decisions), output)
+    for warning in decided.warnings:
+        tell(f"warning: {warning}")
     for file in extraction.program.files:
         for severity, line, message in file.diagnostics:
             if severity != "info":
                 tell(f"warning: {file.path}{f':{line}' if line else ''}: {message}")
     facts, files = sum(map(len, extraction.facts.values())), len(extraction.program.files)
     print(printable(f"Wrote {counted(facts, 'fact')} about {counted(files, 'file')} to {output}."))
+    if decided.decisions:
+        count = counted(len(decided.decisions), "decision")
+        print(printable(f"With them: {count} for {options.policy_name}. For other rules, give -s or --rules."))
+
+
+def _inputs(rules: str) -> list[str]:
+    """Those of `rules`, and those of any other policy, so that Soufflé finds a file for each."""
+    from jscfa.engines.declarations import input_names
+    from jscfa.rules.sources import FOLDER
+
+    # Without the facts of a layer, its rules should fail rather than find nothing.
+    others = [path for path in sorted(FOLDER.glob("*/*.dl")) if path.parent.name != "layers"]
+    return input_names("\n".join([rules, *(path.read_text(encoding="utf-8") for path in others)]))

@@ -37,17 +37,19 @@ def run_all(
     progress: pipeline.Progress = pipeline.silent,
 ) -> tuple[Program, list[Run]]:
     """One run for each name, each file with a policy component, and each file of whole rules."""
+    # A whole program holds its own approximations, so the switches are for the others.
+    whole = replace(options, textbook=False, without=()) if sensitivities or policies else options
     candidates = [
         *((name, replace(options, sensitivity=name)) for name in dict.fromkeys(sensitivities)),
         *((path, replace(options, policy=path)) for path in dict.fromkeys(policies)),
-        *((path, replace(options, rules=path)) for path in dict.fromkeys(rules)),
+        *((path, replace(whole, rules=path)) for path in dict.fromkeys(rules)),
     ]
     if not candidates:
         raise UsageError("give the policies to compare, as in -s 0-cfa -s 1-cfa")
     # The rules come first, so that a mistake costs no wait, and so that workers find them compiled.
     variants = [pipeline.choose_rules(candidate.resolved()) for _, candidate in candidates]
-    for variant in variants:
-        pipeline.prepare_engine(variant, options, progress)
+    for variant, (_, candidate) in zip(variants, candidates, strict=True):
+        pipeline.prepare_engine(variant, candidate, progress)
     extraction = pipeline.extract(options, progress, max((variant.layers for variant in variants), key=bool))
     runs = []
     with tempfile.TemporaryDirectory(prefix="jscfa-") as name:

@@ -15,7 +15,6 @@ from typing import NamedTuple
 from jscfa.analysis import pipeline
 from jscfa.analysis.budget import Budget
 from jscfa.analysis.options import Options
-from jscfa.engines.coarsening import RerunSolution
 from jscfa.errors import JscfaError
 from jscfa.results.call_tables import CallTables
 from jscfa.results.places import Places
@@ -52,10 +51,8 @@ def _solve(extraction: pipeline.Extraction, options: Options) -> Outcome:
     seconds = time.perf_counter() - start
     program, places = extraction.program, Places(extraction.program)
     metrics = CallTables(program, places, solution).metrics() | ValueTables(program, places, solution).metrics()
-    status = "ok, after a coarse rerun" if isinstance(solution, RerunSolution) else "ok"
-    return Outcome(
-        status, seconds, metrics, frozenset((site, callee) for site, callee, _ in solution.rows("call_edge"))
-    )
+    edges = frozenset((site, callee) for site, callee, _ in solution.rows("call_edge"))
+    return Outcome(", but ".join(["ok", *solution.warnings]), seconds, metrics, edges)
 
 
 def _main(folder: Path) -> None:

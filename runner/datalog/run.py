@@ -126,9 +126,13 @@ class Run(State):
         with _memory_errors():
             for name in sorted(self._watched):
                 self._kernel.exempt(self._database.numbers[name])
-            for number in range(len(self._strata)) if only is None else self._needed(only):
+            numbers = range(len(self._strata)) if only is None else self._needed(only)
+            for number in numbers:
                 stoppable_from = perf_counter() + _GRACE_SECONDS * self.partial
                 self._update(number, observe if observer else None)
+        # A caller may go on for ever in rounds that are each too short for the kernel to look up.
+        if only is not None and numbers and not self.partial and observe():
+            self._stopped.add(numbers[-1])
         self._inexact.update(self._home[name] for name in self.refused())
 
     def _needed(self, relations: Iterable[str]) -> list[int]:

@@ -6,7 +6,8 @@ from contextlib import contextmanager
 from pyroaring import AbstractBitMap
 
 from jscfa import datalog
-from jscfa.engines.interface import Decision, Facts, Row, RuleCost, ShouldStop
+from jscfa.engines.decisions import written
+from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 from jscfa.errors import JscfaError
 
@@ -31,13 +32,13 @@ class BuiltinEngine:
         with datalog_errors():
             rounds = solve_in_rounds(self.program, facts, observe)
             rounds.run.solve(observe)
-        s = BuiltinSolution(rounds.run, rounds.decisions, rounds.passes)
-        s.rounds = rounds.rounds #LAB
-        return s
+        return BuiltinSolution(rounds.run, written(self.program, rounds.decisions), rounds.passes)
 
 
 class BuiltinSolution:
-    def __init__(self, solution: datalog.Solution, decisions: Sequence[Decision] = (), passes: int = 1) -> None:
+    warnings: Sequence[str] = ()
+
+    def __init__(self, solution: datalog.Solution, decisions: Sequence[WrittenDecision] = (), passes: int = 1) -> None:
         self._solution = solution
         self.partial = solution.partial
         self.profile = [RuleCost(cost.rule, cost.relation, cost.seconds, cost.rows) for cost in solution.profile]

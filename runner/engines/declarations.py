@@ -1,4 +1,4 @@
-"""The column types of a program's outputs.
+"""The inputs of a program, and the column types of its outputs.
 
 This reads only declarations, so Soufflé can run rules that lie outside the built-in engine's subset.
 """
@@ -12,6 +12,12 @@ _PRIMITIVES: dict[str, ColumnKind] = {"number": "number", "unsigned": "number", 
 _STRING_OR_COMMENT = re.compile(r'"(?:\\.|[^"\\])*"|//[^\n]*|/\*.*?\*/', re.S)
 _NAMED_TYPE = re.compile(r"\.type\s+(\w+)\s*(?:<:|=)\s*([\w.]+)\b(?!\s*\{)")
 _DECLARATION = re.compile(r"\.decl\s+([\w\s,]+)\(([^)]*)\)")
+_INPUT = re.compile(r"(?<![\w.])\.input\s+([\w.?]+(?:\s*,\s*[\w.?]+)*)")
+
+
+def input_names(program: str) -> list[str]:
+    code = _STRING_OR_COMMENT.sub(" ", program)
+    return [name.strip() for names in _INPUT.findall(code) for name in names.split(",")]
 
 
 def column_kinds(program: str) -> dict[str, list[ColumnKind]]:

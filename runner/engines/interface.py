@@ -8,6 +8,8 @@ from pyroaring import AbstractBitMap
 Row = tuple[Any, ...]
 Facts = Mapping[str, Sequence[Row]]
 ShouldStop = Callable[[], bool]
+WrittenDecision = tuple[str, str]
+"""A decision's relation, and its row as a line of a fact file."""
 
 
 class RuleCost(NamedTuple):
@@ -18,7 +20,7 @@ class RuleCost(NamedTuple):
 
 
 class Decision(NamedTuple):
-    """A row of an input that is decided between rounds. A record in it is a tuple, as `datalog.State.decode` gives it."""
+    """A row of an input that is decided between rounds. A record in it is as `datalog.State.decode` gives it."""
 
     relation: str
     row: Row
@@ -36,12 +38,16 @@ class Solution(Protocol):
         """Slowest first. Empty unless the engine was asked to profile."""
 
     @property
-    def decisions(self) -> Sequence[Decision]:
+    def decisions(self) -> Sequence[WrittenDecision]:
         """With these among the facts, one run gives this solution."""
 
     @property
     def passes(self) -> int:
         """How often the rules were solved from the start."""
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """What the user should know of how it was solved."""
 
     def rows(self, relation: str) -> Iterable[Row]: ...
 
@@ -58,6 +64,7 @@ class SolutionView:
         self.profile = solution.profile
         self.decisions = solution.decisions
         self.passes = solution.passes
+        self.warnings = solution.warnings
 
     def _name(self, relation: str) -> str:
         return relation

@@ -1,4 +1,7 @@
-"""Runs the rules on the `souffle` executable, interpreted or compiled, on one thread."""
+"""Runs the rules on the `souffle` executable, interpreted or compiled, on one thread.
+
+Soufflé runs once. What is decided between rounds, it gets as facts from the built-in engine.
+"""
 
 import hashlib
 import os
@@ -13,8 +16,11 @@ from pyroaring import AbstractBitMap, BitMap
 
 from jscfa.atomic import replacing
 from jscfa.cache import cache_dir
+from jscfa.datalog import Source
 from jscfa.engines.child import run_child
-from jscfa.engines.declarations import ColumnKind, column_kinds
+from jscfa.engines.decider import Decided, decide
+from jscfa.engines.decisions import fact_lines
+from jscfa.engines.declarations import ColumnKind, column_kinds, input_names
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
 from jscfa.errors import JscfaError
 from jscfa.extractor.fact_files import write_facts
@@ -27,21 +33,27 @@ _MISSING = (
 
 
 class SouffleEngine:
-    def __init__(self, rules: str, *, compiled: bool = False) -> None:
+    def __init__(self, rules: str, *, compiled: bool = False, deciding: Sequence[Source] = ()) -> None:
+        """`deciding` are the rules to make the decisions by, the best first. By default, `rules` themselves."""
         executable = shutil.which("souffle")
         if executable is None:
             raise JscfaError(_MISSING)
         self._rules = rules
+        self._deciding = deciding or [Source("rules.dl", rules)]
         # Soufflé seeks its compiler script beside the path that it was started by, so a link will not do.
         self._executable = os.path.realpath(executable)
         self._binary = self._compile() if compiled else None
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "SouffleSolution":
-        solution = SouffleSolution(column_kinds(self._rules))
+        undecided = [name for name in input_names(self._rules) if name not in facts]
+        decided = decide(self._deciding, facts, should_stop) if undecided else Decided()
+        solution = SouffleSolution(column_kinds(self._rules), decided)
+        if decided.partial:
+            return solution
         with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
             folder = Path(name)
             (folder / "out").mkdir()
-            write_facts(facts, folder / "facts")
+            write_facts({**facts, **fact_lines(undecided, decided.decisions)}, folder / "facts")
             (folder / "rules.dl").write_text(self._rules, encoding="utf-8")
             program = [str(self._binary)] if self._binary else [self._executable, *_FLAGS, "rules.dl"]
             if _run([*program, "-j", "1", "-F", "facts", "-D", "out"], folder, should_stop):
@@ -69,8 +81,8 @@ class SouffleSolution:
 
     profile: Sequence[RuleCost] = ()
 
-    def __init__(self, kinds: dict[str, list[ColumnKind]]) -> None:
-        self.partial = False
+    def __init__(self, kinds: dict[str, list[ColumnKind]], decided: Decided) -> None:
+        self.decisions, self.passes, self.partial, self.warnings = decided
         self._kinds = kinds
         self._rows: dict[str, list[Row]] = {}
         self._sets: dict[str, dict[int, BitMap]] = {}

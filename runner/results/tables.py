@@ -3,8 +3,8 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
-from jscfa.engines.interface import Row, Solution
-from jscfa.extractor.facts import MODULE, Program
+from jscfa.engines.interface import Row, Solution, WrittenDecision
+from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.call_tables import CallTables
 from jscfa.results.contents import Table, Tables
@@ -17,7 +17,6 @@ from jscfa.results.value_tables import ValueTables
 from jscfa.rules.declarations import Output
 from jscfa.rules.layering import NO_LAYERS, Layers
 
-COARSE_MEANS = "expect more false edges, and more missing ones"
 _NAMES_IN_A_MESSAGE = 3
 
 
@@ -37,7 +36,7 @@ def tabulate(
     outputs: Sequence[Output] = (),
     unimported: Sequence[Row] = (),
     layers: Layers = NO_LAYERS,
-    decisions: Sequence[tuple[str, str]] = (),
+    decisions: Sequence[WrittenDecision] = (),
     on_table: Callable[[Table], None] | None = None,
 ) -> Tables:
     """`on_table` gets each table as soon as it is made, so the largest come first."""
@@ -70,7 +69,7 @@ def tabulate(
         tables.types[table_name(output)] = column_types(output)
         tables.put(table_name(output), own_rows(output, places, values, solution))
     tables.metrics = {"partial": stopped_by is not None, "files": len(program.files)}
-    tables.metrics["coarse"] = doubt.has_merged() or bool(_whole_program_reasons(places, solution))
+    tables.metrics["coarse"] = doubt.has_merged()
     tables.metrics |= calls.metrics() | values.metrics() | doubt.metrics()
     return tables
 
@@ -80,26 +79,13 @@ def _diagnostics(program: Program, places: Places, solution: Solution, stopped_b
     if stopped_by is not None:
         rows.append(("warning", None, None, f"partial result: the solver stopped at {stopped_by}"))
     rows += [(severity, file.path, line, text) for file in program.files for severity, line, text in file.diagnostics]
-    for reason in _whole_program_reasons(places, solution):
-        rows.append(("info", None, None, f"the whole program was analysed coarsely ({reason}): {COARSE_MEANS}"))
     return rows + _coarsened(places, solution)
-
-
-def _whole_program_reasons(places: Places, solution: Solution) -> list[str]:
-    """The rules report a coarse analysis of everything against a module."""
-    return sorted({unescape(reason) for scope, reason in solution.rows("coarsened") if _is_module(places, scope)})
-
-
-def _is_module(places: Places, scope: int) -> bool:
-    return scope == places.file[scope].base + MODULE
 
 
 def _coarsened(places: Places, solution: Solution) -> list[Row]:
     """One row for each file and reason, at the first such function."""
     groups = defaultdict(set)
     for scope, reason in solution.rows("coarsened"):
-        if _is_module(places, scope):
-            continue
         function = scope if scope in places.function_names else places.owner(scope)
         groups[places.file[function].path, reason].add(function)
     rows = []
