@@ -28,17 +28,21 @@ def command(
     """Show how a function got to a call or a value to a variable, or where a call's target was lost."""
     from jscfa.explain.answers import Explainer
     from jscfa.explain.question import find_questions
-    from jscfa.explain.rerun import rerun
-    from jscfa.explain.steps import Line, lines_of
+    from jscfa.explain.rerun import repeatable, rerun
+    from jscfa.explain.steps import Line
 
     if limit < 1:
         raise UsageError("--limit must be 1 or more")
-    with answering_from(results) as database:
-        questions = find_questions(database, where, what, variable)
-        with progress_line() as progress:
+    with answering_from(results) as stored:
+        if stored.doubt_warning:
+            tell(
+                f"warning: an earlier jscfa wrote {results}, so this explains a new analysis, which may differ from it"
+            )
+        with progress_line() as progress, repeatable(stored, progress) as database:
+            questions = find_questions(database, where, what, variable)
             run = rerun(database, progress)
             explanations = map(Explainer(run).explain, questions[:limit])
-            chains = [(claim, lines_of(steps, run.source)) for claim, steps in explanations]
+            chains = [(each.claim, each.lines(run.source)) for each in explanations]
         if row_format == "table":
             with suppress(BrokenPipeError):
                 for number, (claim, lines) in enumerate(chains):

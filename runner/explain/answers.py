@@ -7,8 +7,9 @@ from pyroaring import FrozenBitMap
 from jscfa.engines.builtin import BuiltinSolution
 from jscfa.engines.interface import Row
 from jscfa.explain.derivations import Fact
+from jscfa.explain.doubts import Doubts
 from jscfa.explain.losses import Losses, value_phrase
-from jscfa.explain.narration import Narrator
+from jscfa.explain.narration import Narrator, called
 from jscfa.explain.question import AboutCall, AboutValue, Question
 from jscfa.explain.rerun import Rerun
 from jscfa.explain.steps import Explanation, Step
@@ -21,17 +22,20 @@ class Explainer:
     def __init__(self, run: Rerun) -> None:
         self._run, self._places = run, run.source.places
         self._narrator = Narrator(run.solution, run.derivations, run.source, run.code)
+        self._doubts = Doubts(run)
 
     def explain(self, question: Question) -> Explanation:
         if isinstance(question, AboutValue):
             return self._value(question)
         call = f"{question.text} at {self._at(question.site)}"
         if question.callee is None:
-            return Explanation(f"{call} has no target", self._loss(question.site))
+            return Explanation(f"{call} has no target", *self._loss(question.site))
         callee = (
             question.callee if question.callee_id is None else f"{question.callee} ({self._at(question.callee_id)})"
         )
-        return Explanation(f"{call} may reach {callee}", self._call(question))
+        edge = self._edge(question)
+        facts = [*self.journey(question), *self._run.derivations.premises(edge), edge] if edge else []
+        return Explanation(f"{call} may reach {callee}", self._call(question), self._doubts.behind(facts[::-1]))
 
     def journey(self, question: Question) -> list[Fact]:
         """The facts behind the steps. Empty where no value travels."""
@@ -42,15 +46,21 @@ class Explainer:
         else:
             edge = self._edge(question)
             is_import = self._run.code.where("import", 1, question.site) and not self._is_call(question)
-            last = None if edge is None or is_import else derivations.target_behind(edge)
+            last = None if edge is None or is_import else derivations.callee_behind(edge, question.callee_id)
         return derivations.journey(last) if last else []
 
     def _call(self, question: AboutCall) -> list[Step]:
-        site = question.site
-        if journey := self.journey(question):
-            return self._narrator.tell(journey)
-        if self._edge(question) is None:
+        site, edge = question.site, self._edge(question)
+        if edge is None:
             return [Step(site, _NOT_AGAIN)]
+        journey = self.journey(question)
+        if journey and journey[-1].relation == "target":
+            return self._narrator.tell(journey)
+        if journey or (question.callee_id is not None and self._is_call(question)):
+            # No `Call` stands for this edge, so the journey ends short of the site.
+            assert question.callee_id is not None
+            steps = self._narrator.tell(journey) if journey else [Step(question.callee_id, "defined")]
+            return [*steps, Step(site, called(edge.row[2]))]
         if question.callee_id is None:
             return [Step(site, "loads what has no source here:", f"{question.callee}{self._run.source.warning(site)}")]
         return [Step(site, "loads", self._places.file[question.callee_id].path)]
@@ -72,10 +82,11 @@ class Explainer:
         rows = [row for row in self._edges["call_edge"].get(question.site, ()) if row[1] == question.callee_id]
         return Fact("call_edge", min(rows)) if rows else None
 
-    def _loss(self, site: int) -> list[Step]:
+    def _loss(self, site: int) -> tuple[list[Step], list[Step]]:
         if any(site in by_site for by_site in self._edges.values()) and not self._run.solution.partial:
-            return [Step(site, "lost:", "following values and the order of statements ruled out every target")]
-        return self._losses.explain(site)
+            return [Step(site, "lost:", "following values and the order of statements ruled out every target")], []
+        steps, passed = self._losses.explain(site)
+        return steps, self._doubts.along(passed)
 
     def _value(self, question: AboutValue) -> Explanation:
         text, kind, file, line = question.value
@@ -83,7 +94,7 @@ class Explainer:
         claim += f" may hold {value_phrase(text, kind)}{f' ({file}:{line})' if file else ''}"
         if not (journey := self.journey(question)):
             return Explanation(claim, [Step(question.function, _NOT_AGAIN)])
-        return Explanation(claim, self._narrator.tell(journey))
+        return Explanation(claim, self._narrator.tell(journey), self._doubts.behind(journey[::-1]))
 
     def _held(self, question: AboutValue) -> Fact | None:
         file = self._places.file[question.function]

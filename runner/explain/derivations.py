@@ -1,7 +1,7 @@
-"""Walks the derivations of a solution."""
+"""Walks the derivations of a solution. It tells most relations by the types of their columns, not by name."""
 
 from collections import deque
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import NamedTuple
 
 from jscfa.datalog import Solution
@@ -9,10 +9,12 @@ from jscfa.datalog.schema import Relation
 from jscfa.engines.interface import Row
 
 _PLACE_TYPES = frozenset({"Node", "Call", "Frame"})
-_PROPERTIES = ("field", "builtin_member")
 # These lead away from an instruction, to why its operands have their values or why its code runs.
 _ELSEWHERE = frozenset({"holds", "field", "active", "enters", "invokes", "target", "origin"})
+# These say only that code runs, or that a call has some target or other.
+_INCIDENTAL = frozenset({"active", "origin"})
 _NEARBY_DEPTH = 5
+_MOST_GROUNDS = 2000
 
 
 class Fact(NamedTuple):
@@ -24,24 +26,33 @@ class Derivations:
     def __init__(self, solution: Solution, relations: Mapping[str, Relation]) -> None:
         self._solution = solution
         self._types = {name: [column.type for column in relation.columns] for name, relation in relations.items()}
+        self._premises: dict[Fact, list[Fact]] = {}
 
     def premises(self, fact: Fact) -> list[Fact]:
-        derivation = self._solution.derivation(*fact)
-        return [Fact(*premise) for premise in derivation[1]] if derivation else []
+        if fact not in self._premises:
+            derivation = self._solution.derivation(*fact)
+            self._premises[fact] = [Fact(*premise) for premise in derivation[1]] if derivation else []
+        return self._premises[fact]
+
+    def types(self, fact: Fact) -> list[str]:
+        return self._types[fact.relation]
 
     def column(self, fact: Fact, type_name: str) -> int | None:
         """The first column of that type."""
-        types = self._types[fact.relation]
+        types = self.types(fact)
         return fact.row[types.index(type_name)] if type_name in types else None
+
+    def is_property(self, fact: Fact) -> bool:
+        """Whether it is an owner, a key and a value."""
+        return self.types(fact) in (["Value", "Key", "Value"], ["symbol", "Key", "Value"])
 
     def journey(self, fact: Fact) -> list[Fact]:
         """The facts that carry the value in the last column of `fact`, from where it was made. Each is a premise of the
         next, and older than it, so this ends.
         """
-        facts, value = [fact], fact.row[-1]
-        # Where an object is its own property, two premises carry it. Rules name the base first and the value last.
-        while carriers := [premise for premise in self.premises(facts[-1]) if self._carries(premise, value)]:
-            facts.append(carriers[-1])
+        facts = [fact]
+        while carrier := self._carrier(facts[-1]):
+            facts.append(carrier)
         return facts[::-1]
 
     def nearby(self, fact: Fact) -> Iterator[Fact]:
@@ -54,17 +65,50 @@ class Derivations:
                 if premise.relation not in _ELSEWHERE and depth < _NEARBY_DEPTH:
                     pending.append((premise, depth + 1))
 
-    def target_behind(self, answer: Fact) -> Fact | None:
-        """The row of `target` that a call edge rests on. None for an import."""
-        for fact in self.nearby(answer):
+    def grounds(self, facts: Iterable[Fact]) -> Iterator[Fact]:
+        """What `facts` rest on, the nearest first: how each value got to its place, but not why the code runs."""
+        seen = dict.fromkeys(facts)
+        pending = deque(seen)
+        while pending and len(seen) < _MOST_GROUNDS:
+            fact = pending.popleft()
+            for premise in self.premises(fact):
+                if premise not in seen:
+                    seen[premise] = None
+                    yield premise
+                    is_placed = self._has_place(premise) and premise.relation not in _INCIDENTAL
+                    if is_placed or premise == self._carrier(fact):
+                        pending.append(premise)
+
+    def callee_behind(self, edge: Fact, function: int | None) -> Fact | None:
+        """The fact that brings `function`, or without one any target, to the site of `edge`. None for an import."""
+        for fact in self.nearby(edge):
             if fact.relation == "invokes":
-                return self.target_behind(fact)
-            if fact.relation == "target":
+                return self.callee_behind(fact, function)
+            if function is None:
+                if fact.relation == "target":
+                    return fact
+            elif self._weight(fact) and self._solution.decode("Value", fact.row[-1])[:2] == ("Closure", function):
                 return fact
         return None
 
-    def _carries(self, fact: Fact, value: int) -> bool:
-        """A relation without a place only classifies values."""
-        types = self._types[fact.relation]
-        has_place = fact.relation in _PROPERTIES or not _PLACE_TYPES.isdisjoint(types)
-        return has_place and types[-1] == "Value" and fact.row[-1] == value
+    def _carrier(self, fact: Fact) -> Fact | None:
+        """The premise that has the value of `fact` before it."""
+        if self.types(fact)[-1:] != ["Value"]:
+            return None
+        carriers = [premise for premise in self.premises(fact) if self._weight(premise)]
+        # Where an object is its own property, two premises carry it. Rules name the base first and the value last.
+        return max(
+            (each for each in reversed(carriers) if each.row[-1] == fact.row[-1]), key=self._weight, default=None
+        )
+
+    def _weight(self, fact: Fact) -> int:
+        """How exactly `fact` says where the value in its last column is. 0 if it only classifies it."""
+        types = self.types(fact)
+        if types[-1:] != ["Value"]:
+            return 0
+        if self._has_place(fact):
+            return 3
+        return 2 if {"Value", "Site"} & set(types[:-1]) else 1 if "Key" in types else 0
+
+    def _has_place(self, fact: Fact) -> bool:
+        return self.is_property(fact) or not _PLACE_TYPES.isdisjoint(self.types(fact))

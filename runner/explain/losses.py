@@ -44,17 +44,27 @@ class Losses:
         self._seen: set[int] = set()
         self._use = 0
 
-    def explain(self, site: int) -> list[Step]:
+    def explain(self, site: int) -> tuple[list[Step], list[int]]:
+        """The steps, and the functions, instructions and operands on the way. Both start at the loss."""
         if self._places.owner(site) not in self._running:
-            return [*self._never_runs(self._places.owner(site)), Step(site, "so this is never reached")]
+            steps = self._never_runs(self._places.owner(site))
+            return [*steps, Step(site, "so this is never reached")], [step.id for step in steps]
         self._seen, self._use = {site}, site
         steps, var = self._no_target(site)
+        passed = [site]
         while var is not None:
             self._seen.add(var)
+            passed += [var, *self._operands(var)]
             self._use = steps[0].id if steps else self._use
             earlier, var = self._origin(var)
             steps = earlier + steps
-        return steps
+        return steps, list(dict.fromkeys([steps[0].id, *reversed(passed), *(step.id for step in steps)]))
+
+    def _operands(self, var: int) -> list[int]:
+        rows = [
+            row for relation in ("load", "load_computed", "enumerate") for row in self._code.where(relation, 1, var)
+        ]
+        return [cell for row in rows for cell in row[2:] if isinstance(cell, int)]
 
     def _never_runs(self, function: int) -> list[Step]:
         steps: list[Step] = []

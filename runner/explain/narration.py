@@ -6,7 +6,7 @@ from itertools import chain
 from jscfa.datalog import Solution
 from jscfa.explain.derivations import Derivations, Fact
 from jscfa.explain.instructions import Instructions
-from jscfa.explain.source_map import SourceMap, Spot, Term, key_phrase
+from jscfa.explain.source_map import OUTSIDE, SourceMap, Spot, Term, key_phrase
 from jscfa.explain.steps import Step
 from jscfa.extractor.symbols import unescape
 
@@ -15,10 +15,14 @@ _CALLED = {
     "super": "called as the parent class",
     "accessor": "called as an accessor",
     "implicit": "called by the language",
-    "guess": "called, as a guess: the key is not known",
+    "guess": "called, as a guess",
     "escaped": "handed to code that is not analysed, which may call it",
 }
-_PROPERTIES = ("field", "builtin_member")
+_TOKENS = ("Pool", "Group")
+
+
+def called(kind: str) -> str:
+    return _CALLED.get(kind, "called")
 
 
 class Narrator:
@@ -32,11 +36,12 @@ class Narrator:
         for position, fact in enumerate(journey):
             if fact.relation == "target":
                 steps += self._called(previous, fact)
-            elif fact.relation in _PROPERTIES:
+            elif self._derivations.is_property(fact):
                 steps += self._stored(previous, fact)
-            elif self._derivations.column(fact, "Node") is not None:
+            elif self._node(fact) is not None:
                 steps += self._moved(previous, journey[start : position + 1])
             else:
+                steps += self._merged(previous, fact)
                 continue
             previous, start = fact, position + 1
         return self._with_origin(journey, steps)
@@ -53,9 +58,9 @@ class Narrator:
             return steps
         if value[0] == "Native":
             return [*self._outside(value[1], first), *steps]
-        if value[0] == "Unknown":
+        if value[0] == "Unknown" or value == OUTSIDE:
             return [Step(first, "comes from code that is not analysed", self._source.warning(first).strip()), *steps]
-        return [Step(first, "made"), *steps]
+        return [Step(first, "stands for values that were merged" if value[0] in _TOKENS else "made"), *steps]
 
     def _outside(self, name: str, first: int) -> Iterator[Step]:
         """A member of a module that is not analysed goes back to the import, which may say why it is not."""
@@ -72,19 +77,32 @@ class Narrator:
         spot = self._source.in_frame(frame, site)
         if spot.id is None:
             return
-        if previous is not None and previous.relation in _PROPERTIES:
-            yield Step(spot.id, "read from", key_phrase(previous.row[1]))
+        if previous is not None and self._derivations.is_property(previous):
+            yield from self._read(spot, previous)
         if spot.model is None or kind == "escaped":
-            yield Step(spot.id, _CALLED.get(kind, "called"))
+            yield Step(spot.id, called(kind))
         else:
             yield Step(spot.id, "called by", self._source.model_name(spot))
+
+    def _merged(self, previous: Fact | None, fact: Fact) -> Iterator[Step]:
+        """`fact` has no place. If it puts the value behind a token, that happens where the value last was."""
+        if self._derivations.types(fact) != ["Value", "Value"] or not previous or not (node := self._node(previous)):
+            return
+        if (token := self._decode("Value", fact.row[0]))[0] in _TOKENS and token != OUTSIDE:
+            yield from _at(self._source.of_node(node), "merged with other values")
+
+    def _read(self, spot: Spot, field: Fact, what: str | None = None) -> Iterator[Step]:
+        yield from _at(spot, "read from", what or key_phrase(field.row[1]))
+        if isinstance(field.row[0], int) and (owner := self._decode("Value", field.row[0]))[0] == "Pool":
+            pool = "what code that is not analysed gives back" if owner == OUTSIDE else "a pool of merged objects"
+            yield from _at(spot, "found in", pool)
 
     def _stored(self, previous: Fact | None, field: Fact) -> Iterator[Step]:
         if previous is None:
             return
         key = key_phrase(field.row[1])
         if (written := self._node(previous)) is None:
-            if field.relation == "field" and previous.row[0] != field.row[0]:
+            if field.relation == previous.relation == "field" and previous.row[0] != field.row[0]:
                 yield from _at(self._source.of_value(self._decode("Value", field.row[0])), "inherited")
             return
         writes = next((fact for fact in self._derivations.premises(field) if fact.relation == "writes"), None)
@@ -122,14 +140,12 @@ class Narrator:
             if index >= 0 and (name := self._code.name(var)):
                 yield from _at(spot, "received as", name)
         elif spot.model is not None:
-            if previous is not None and previous.relation in _PROPERTIES:
-                yield from _at(spot, "read from", key_phrase(previous.row[1]))
+            if previous is not None and self._derivations.is_property(previous):
+                yield from self._read(spot, previous)
             yield from _at(spot, "through", self._source.model_name(spot))
-        elif previous is not None and previous.relation in _PROPERTIES:
+        elif previous is not None and self._derivations.is_property(previous):
             is_global = self._code.where("read_global", 1, var)
-            yield from _at(
-                spot, "read from", f"the global {is_global[0][2]}" if is_global else key_phrase(previous.row[1])
-            )
+            yield from self._read(spot, previous, f"the global {is_global[0][2]}" if is_global else None)
         elif before is not None:
             yield from self._copied(before, node, facts)
 
@@ -151,8 +167,9 @@ class Narrator:
             yield from _at(spot, "assigned to", name)
 
     def _node(self, fact: Fact) -> Term | None:
-        node = self._derivations.column(fact, "Node")
-        return None if node is None else self._decode("Node", node)
+        """The node that holds the value. One in an earlier column is an operand."""
+        is_held = self._derivations.types(fact)[-2:] == ["Node", "Value"]
+        return self._decode("Node", fact.row[-2]) if is_held else None
 
     def _callee(self, node: Term) -> str:
         spot = self._source.of_node(node)

@@ -3,6 +3,8 @@
 from typing import NamedTuple
 
 from jscfa.errors import JscfaError, UsageError
+from jscfa.reachability.holes import Hole, read_holes
+from jscfa.results.hole_kinds import kind_named
 from jscfa.results.lookup import Place, find_names, find_place
 from jscfa.results.reader import Database
 from jscfa.results.schema import sql_string
@@ -57,8 +59,22 @@ def _calls(database: Database, place: Place, where: str, what: str | None) -> li
     # Asking for the callee that is missing is asking why the call has none.
     found = found or [AboutCall(*row[:-1]) for row in rows if row[2] is None]
     if not found:
-        raise JscfaError(f"{where}: no call there reaches '{what}'; `jscfa callees` lists what they reach")
+        hole = _hole_behind(database, place, what or "")
+        doubt = f". It may be missing through the hole at {hole}" if hole else ""
+        raise JscfaError(f"{where}: no call there reaches '{what}'; `jscfa callees` lists what they reach{doubt}")
     return found
+
+
+def _hole_behind(database: Database, place: Place, what: str) -> Hole | None:
+    """One at the calls that may hide a target, or else the one that makes the function `what` possible."""
+    functions = "SELECT name AS callee, file AS callee_file, line AS callee_line, hole_id FROM functions"
+    here = {id for (id,) in database.rows(f"SELECT id FROM holes WHERE {place.starts()}")}
+    there = {
+        id for (id,) in database.rows(f"SELECT hole_id FROM ({functions}) WHERE {_matches(database, what, 'callee')}")
+    }
+    holes = read_holes(database)
+    hiding = [hole for hole in holes if hole.id in here and not kind_named(hole.kind).merges]
+    return next(iter(hiding or [hole for hole in holes if hole.id in there]), None)
 
 
 def _values(database: Database, condition: str, where: str, what: str | None) -> list[Question]:

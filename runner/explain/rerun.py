@@ -1,13 +1,17 @@
 """Solves a stored run again, this time keeping how each row was derived."""
 
+import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, replace
+from pathlib import Path
 
 from jscfa import datalog
 from jscfa.analysis import pipeline
 from jscfa.analysis.budget import Budget
 from jscfa.analysis.layers import RefinedSolution
+from jscfa.analysis.options import Options
 from jscfa.engines.builtin import BuiltinSolution
-from jscfa.engines.coarsening import for_coarse_rerun
 from jscfa.engines.interface import Solution
 from jscfa.errors import JscfaError
 from jscfa.explain.derivations import Derivations
@@ -30,45 +34,75 @@ class Rerun:
     code: Instructions
     calls: CallTables
     values: ValueTables
+    decided: set[str]
+    """The inputs that the stored decisions fill."""
+
+
+@contextmanager
+def repeatable(database: Database, progress: pipeline.Progress = pipeline.silent) -> Iterator[Database]:
+    """`database` itself, or for the results of an earlier jscfa, whose rules are gone, the same analysis made anew."""
+    if not database.doubt_warning:
+        yield database
+        return
+    with tempfile.TemporaryDirectory(prefix="jscfa-") as folder:
+        path = Path(folder, database.path.name)
+        pipeline.analyze(_options(database), path, progress)
+        with Database(path) as renewed:
+            _check_texts(database, dict(renewed.rows("SELECT path, text FROM internal.sources")))
+            yield renewed
 
 
 def rerun(database: Database, progress: pipeline.Progress = pipeline.silent) -> Rerun:
-    options = replace(database.options, engine="builtin", compile=False, profile=False)
-    try:
-        options = options.resolved()
-    except JscfaError as error:
-        raise JscfaError(f"{database.path}: `why` needs the files that were analysed: {error}") from None
+    options = _options(database)
     variant = pipeline.choose_rules(options)
     extraction = pipeline.extract(options, progress, variant.layers)
     _check_sources(database, extraction.program)
     facts, _ = pipeline.selected_facts(extraction, options)
     stored = dict(database.rows("FROM metrics"))
-    if stored.get("coarse_rerun"):
-        facts = for_coarse_rerun(facts)
     progress("Compiling the rules")
     rules = InspectedRules(variant)
+    try:
+        decided = rules.as_facts(database.rows("SELECT relation, row FROM internal.decisions"))
+    except ValueError:
+        raise _other_results(database) from None
     progress("Solving again, to keep the derivations")
     is_partial = database.partial_warning is not None
     budget = Budget(options.timeout, options.max_memory) if is_partial else Budget()
-    solution = rules.solve(facts, lambda _: budget.is_spent(), provenance=True)
+    solution = rules.replay({**facts, **decided}, lambda _: budget.is_spent(), provenance=True)
     answers = RefinedSolution(BuiltinSolution(solution)) if variant.layers else BuiltinSolution(solution)
     program, source = extraction.program, SourceMap(extraction.program, facts)
     calls, values = CallTables(program, source.places, answers), ValueTables(program, source.places, answers)
     if not is_partial and any(
         stored.get(name) != value for name, value in (calls.metrics() | values.metrics()).items()
     ):
-        raise JscfaError(
-            f"{database.path}: the same run now gives other results, so jscfa or a file of rules, models or policies "
-            "has changed; analyse again"
-        )
+        raise _other_results(database)
     derivations = Derivations(solution, rules.relations)
-    return Rerun(solution, answers, derivations, source, Instructions(program, facts), calls, values)
+    return Rerun(solution, answers, derivations, source, Instructions(program, facts), calls, values, set(decided))
+
+
+def _options(database: Database) -> Options:
+    try:
+        return replace(database.options, engine="builtin", compile=False, profile=False).resolved()
+    except JscfaError as error:
+        raise JscfaError(f"{database.path}: `why` needs the files that were analysed: {error}") from None
+
+
+def _other_results(database: Database) -> JscfaError:
+    return JscfaError(
+        f"{database.path}: the same run now gives other results, so jscfa or a file of rules, models or policies "
+        "has changed; analyse again"
+    )
 
 
 def _check_sources(database: Database, program: Program) -> None:
-    stored = dict(database.rows("SELECT path, text FROM internal.sources"))
     current = {file.path: file.text for file in program.files}
-    changed = [path for path in current if path in stored and stored[path] != current[path]]
-    for path in changed or sorted(stored.keys() ^ current.keys()):
-        what = "has changed" if changed else "has joined the program" if path in current else "has left the program"
-        raise JscfaError(f"{path}: {what} since {database.path} was written; analyse again")
+    _check_texts(database, current)
+    for path in sorted({path for (path,) in database.rows("SELECT path FROM internal.sources")} ^ current.keys()):
+        what = "joined" if path in current else "left"
+        raise JscfaError(f"{path}: has {what} the program since {database.path} was written; analyse again")
+
+
+def _check_texts(database: Database, current: dict[str, str]) -> None:
+    for path, text in database.rows("SELECT path, text FROM internal.sources"):
+        if current.get(path, text) != text:
+            raise JscfaError(f"{path}: has changed since {database.path} was written; analyse again")

@@ -11,24 +11,29 @@ from jscfa.extractor.symbols import unescape
 from jscfa.results.places import Places, excerpt
 
 Term = tuple[Any, ...]
+OUTSIDE = ("Pool", "outside")
+"""The token for what absent code holds. Unlike the other pools, it does not come of merging."""
 
 _LINE_BREAK = re.compile("\r\n|[\n\r]")
 _SOURCE_WIDTH = 100
 _INNER_KEYS = {
-    "@element": "an element",
-    "@anyindex": "an element",
-    "@value": "the promise's value",
-    "@error": "the promise's error",
-    "@keys": "the keys",
-    "@allkeys": "the keys",
-    "@names": "the keys",
-    "@methods": "any method",
-    "@named": "a computed key",
-    "@anyname": "a computed key",
-    "@other": "a computed key",
-    "@entries": "a computed key",
-    "@everything": "any key",
+    key: phrase
+    for keys, phrase in {
+        "@element @anyindex": "an element",
+        "@value": "the promise's value",
+        "@error": "the promise's error",
+        "@keys @allkeys @names @symbols": "the keys",
+        "@anyname @other": "a computed key",
+        "@own @entries": "any own property",
+        "@all": "any property",
+        "@key": "the keys of a map",
+        "@mapped": "the values of a map",
+        "@sent @thrown": "what is sent to a generator",
+        "@asked": "the keys that a proxy is asked for",
+    }.items()
+    for key in keys.split()
 }
+_TABLES = {"get": "getter", "set": "setter", "on": "listeners", "trap": "trap", "got": "proxy's value"}
 
 
 class Spot(NamedTuple):
@@ -116,13 +121,17 @@ class SourceMap:
 
 def key_phrase(key: str) -> str:
     """A key of the rules, as a user would say it."""
-    key = unescape(key)
+    # A name of the source has its "@" escaped, so it must be unescaped last.
     if key in _INNER_KEYS:
         return _INNER_KEYS[key]
     if key.startswith("@@"):
         return "a symbol's property" if key[2:].isdecimal() else f"[Symbol.{key[2:]}]"
     if key.startswith("@"):
-        table, _, name = key[1:].partition(" ")
-        noun = {"get": "getter", "set": "setter", "on": "listeners"}.get(table, "entry")
-        return f"the {noun} of '{name}'" if name and not name.startswith("@") else f"the {noun}"
-    return f"[{key}]" if key.isdecimal() else f".{key}"
+        table, is_table, name = key[1:].partition(" ")
+        if not is_table:
+            return f"the hidden slot {unescape(table)}"
+        noun = _TABLES.get(table, "entry")
+        if name.startswith("@@"):
+            return f"the {noun} of {'a symbol' if name[2:].isdecimal() else f'Symbol.{name[2:]}'}"
+        return f"the {noun} of a computed key" if name.startswith("@") else f"the {noun} of '{unescape(name)}'"
+    return f"[{key}]" if key.isdecimal() else f".{unescape(key)}"

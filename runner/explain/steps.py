@@ -1,6 +1,6 @@
 """What an explanation is made of."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
 from jscfa.explain.source_map import SourceMap
@@ -25,6 +25,11 @@ class Line(NamedTuple):
 class Explanation(NamedTuple):
     claim: str
     steps: list[Step]
+    doubts: Sequence[Step] = ()
+    """The decisions and holes behind it."""
+
+    def lines(self, source: SourceMap) -> list[Line]:
+        return [line for steps in (self.steps, *([doubt] for doubt in self.doubts)) for line in lines_of(steps, source)]
 
 
 def lines_of(steps: Iterable[Step], source: SourceMap) -> list[Line]:

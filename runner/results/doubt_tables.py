@@ -46,6 +46,13 @@ class DoubtTables:
         """Its liveness and nearest hole."""
         return "live" if id in self._live else "possible" if id in self._possible else "dead", self._nearest.get(id)
 
+    def nearest_hole(self, function: int) -> tuple[int, str] | None:
+        """The id and kind of the hole that makes `function` possible."""
+        if function not in self._nearest:
+            return None
+        place, id = self._holes[self._nearest[function]]
+        return id, place[-1]
+
     def holes(self) -> list[Row]:
         places, names = self._places, self._places.function_names
         rows = []

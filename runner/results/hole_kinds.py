@@ -27,7 +27,7 @@ KINDS = {
         merges=True,
     ),
     "crowded": Kind(
-        "this call has too many possible targets, so those that were merged are left out",
+        "this call has too many possible targets, so no values are followed into them",
         "`jscfa diagnose` finds where they meet; --exclude leaves out a bundle that you do not need",
     ),
     "merged": Kind(

@@ -75,6 +75,21 @@ def test_questions(stored, rows, name):
     assert rows("event handler", "query", results, "FROM listeners") == [("done", "closeTwice")]
 
 
+@pytest.mark.parametrize("name", ["results.duckdb", "layers.duckdb"])
+def test_why_explains_a_new_analysis_of_the_same_files(data, stored, tmp_path, capsys, name):
+    project, results = shutil.copytree(data / "project", tmp_path / "project"), shutil.copy(stored / name, tmp_path)
+    with duckdb.connect(results) as raw:
+        raw.execute("UPDATE internal.run SET value = replace(value, '/tmp/project', ?)", [str(project.resolve())])
+    assert cli.run(["why", results, "main.js:16", "left"]) == 0
+    out, err = capsys.readouterr()
+    assert "may reach left (main.js:5)" in out
+    assert "returned by exports.same, called" in out
+    assert "an earlier jscfa wrote" in err
+    (project / "lib.js").write_text("")
+    assert cli.run(["why", results, "main.js:16", "left"]) == 1
+    assert "lib.js: has changed since" in capsys.readouterr().err
+
+
 def test_questions_to_a_batch(stored, rows):
     assert rows("policy name", "unused", stored / "batch") == [("0-cfa", "spare"), ("1-cfa", "spare")]
     assert ("1-cfa", "left", 16) in rows("policy callee line", "path", stored / "batch", "--to", "left")

@@ -103,9 +103,14 @@ function spare() {}
 exports.lost = function lost() { helper(); return function inner() {}; };
 ({}).lost();
 """
-    with jscfa.analyze(write_files(tmp_path, {"main.js": code}) / "main.js") as results:
+    main = write_files(tmp_path, {"main.js": code}) / "main.js"
+    with jscfa.analyze(main, without="names") as results:
         assert list(results.functions.query("liveness == 'dead'").name) == ["spare"]
         assert list(results.holes.line) == [4]
+    # Once the call is repaired, `lost` is analysed, which shows that nothing calls its result.
+    with jscfa.analyze(main) as results:
+        assert list(results.functions.query("liveness != 'live'").name) == ["spare", "inner"]
+        assert results.holes[["kind", "line"]].values.tolist() == [["guessed", 4]]
 
 
 def test_exit_statuses(results, run_jscfa):
