@@ -31,6 +31,8 @@ def command(
     root: parameters.Root = None,
     all_functions: parameters.AllFunctions = False,
     no_correlation: parameters.NoCorrelation = False,
+    textbook: parameters.Textbook = False,
+    without: parameters.Without = None,
     no_deps: parameters.NoDeps = False,
     include: parameters.Include = None,
     exclude: parameters.Exclude = None,
@@ -52,6 +54,8 @@ def command(
         sensitivity=sensitivity,
         all_functions=all_functions,
         correlation=not no_correlation,
+        textbook=textbook,
+        without=tuple(without or ()),
         timeout=timeout,
         max_memory=parameters.mebibytes(max_memory),
         **parameters.reading(no_deps, include, exclude, models, no_cache),
@@ -62,7 +66,9 @@ def command(
         raise UsageError("--max-slowdown must be 1 or more")
     _check_destination(output)
     recorded = None if trace is None else load(trace)
-    flags = f"-s {sensitivity}{' --no-correlation' if no_correlation else ''} --select {shlex.quote(str(output))}"
+    switches = ["--no-correlation"] * no_correlation + ["--textbook"] * textbook
+    switches += [word for name in without or () for word in ("--without", name)]
+    flags = " ".join(["-s", sensitivity, *switches, "--select", shlex.quote(str(output))])
     heading = f"Written by `jscfa tune`. Use it with: jscfa analyze PATH {flags}"
     with progress_line() as progress:
         for tuning in tune(options, recorded, str(trace), rounds, max_slowdown, progress):

@@ -11,6 +11,8 @@ from jscfa.diagnosis.growth import INTERVAL, THRESHOLD, Growth, Jump, Sample, me
 from jscfa.diagnosis.ranking import Cause, rank, within_half
 from jscfa.diagnosis.reach import inspection_rules
 from jscfa.diagnosis.snapshot import Snapshot
+from jscfa.engines.interface import Facts
+from jscfa.engines.rounds import as_facts
 from jscfa.errors import UsageError
 from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.source_map import SourceMap
@@ -45,6 +47,8 @@ def diagnose(
     rules = InspectedRules(variant, inspection_rules())
     extraction = pipeline.extract(options, progress, variant.layers)
     facts, diagnostics = pipeline.selected_facts(extraction, options)
+    progress(f"Solving {len(extraction.program.files):,} files under {options.policy_name}")
+    facts = {**facts, **_without_limits(rules, facts, options, Growth(interval, threshold))}
     growth, budget = Growth(interval, threshold), Budget(options.timeout, options.max_memory)
 
     def watch(state: State) -> bool:
@@ -52,8 +56,8 @@ def diagnose(
             growth.observe(state)
         return growth.jump is not None or budget.is_spent()
 
-    progress(f"Solving {len(extraction.program.files):,} files under {options.policy_name}")
-    solution = rules.solve(facts, watch)
+    progress("Solving again, without the limits")
+    solution = rules.replay(facts, watch)
     progress("Ranking the pointers")
     snapshot = growth.at_jump or Snapshot(solution)
     warnings = [f"{file}: {message}" for _, file, _, message in diagnostics]
@@ -67,3 +71,16 @@ def diagnose(
         set_sizes=Counter(map(len, snapshot.sets.values())),
         warnings=warnings,
     )
+
+
+def _without_limits(rules: InspectedRules, facts: Facts, options: Options, growth: Growth) -> Facts:
+    """The decisions of the usual run, such as repairs, less those that would hide the growth by bounding it."""
+    limits, budget = rules.limits(facts), Budget(options.timeout, options.max_memory)
+
+    def watch(state: State) -> bool:
+        # Where nothing bounds the run, it has no reason to end.
+        if not limits:
+            growth.observe(state)
+        return growth.jump is not None or budget.is_spent()
+
+    return as_facts([decision for decision in rules.decide(facts, watch).decisions if decision.relation not in limits])

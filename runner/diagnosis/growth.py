@@ -38,23 +38,29 @@ class Growth:
     """
 
     def __init__(self, interval: int = INTERVAL, threshold: float = THRESHOLD) -> None:
+        self._interval, self._threshold = interval, threshold
+        self._start()
+
+    def _start(self) -> None:
         self.samples: list[Sample] = []
         self.jump: Jump | None = None
         self.at_jump: Snapshot | None = None
-        self._interval, self._threshold = interval, threshold
         self._held = 0
         self._step = 0
         self._open: tuple[Sample, Jump | None, Snapshot | None] | None = None
 
     def observe(self, state: State) -> None:
+        held = state.size("holds")
+        if held < self._held:
+            self._start()  # A new pass has dropped the rows of the last.
         if self._open is not None and state.steps != self._step:
             sample, self.jump, self.at_jump = self._open
             self.samples.append(sample)
             self._open = None
-        held = state.size("holds")
-        if held == self._held or self.jump is not None:
+        has_grown, self._held = held > self._held, held
+        if not has_grown or self.jump is not None:
             return
-        self._held, self._step = held, state.steps
+        self._step = state.steps
         sample = measure(state)
         last = self.samples[-1].constraints if self.samples else 0
         if sample.constraints // self._interval > last // self._interval:

@@ -15,6 +15,7 @@ from jscfa.tuning.trials import Bench, Run, Trial
 
 _FUNCTIONS_IN_A_ROUND = 16
 _FRUITLESS_ROUNDS = 3
+_GOALS = ("call_edges", "points_to_size")
 # Shorter times are mostly noise.
 _LEAST_SECONDS = 0.5
 
@@ -134,7 +135,8 @@ class _Search:
 
 def _is_better(new: Trial, old: Trial) -> bool:
     if old.finished:
-        return new.metrics["points_to_size"] < old.metrics["points_to_size"]
+        # Merging shrinks `points_to_size` too, so the edges come first.
+        return [new.metrics[name] for name in _GOALS] < [old.metrics[name] for name in _GOALS]
     return new.finished or new.constraints_at_jump > old.constraints_at_jump
 
 

@@ -19,13 +19,14 @@ from jscfa.datalog.solution import State
 from jscfa.diagnosis.growth import Growth
 from jscfa.diagnosis.ranking import Cause, rank
 from jscfa.diagnosis.reach import inspection_rules
-from jscfa.diagnosis.snapshot import Snapshot
+from jscfa.diagnosis.snapshot import Snapshot, unfolded
 from jscfa.engines.builtin import BuiltinSolution
 from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.source_map import SourceMap
 from jscfa.results.call_tables import CallTables
 from jscfa.results.value_tables import ValueTables
 from jscfa.rules.selection import Entry, policies_of
+from jscfa.rules.switches import switched_on
 from jscfa.rules.variant import Variant, assemble
 
 
@@ -74,7 +75,7 @@ class Run:
 
     def sizes(self, functions: set[int]) -> dict[int, Sizes]:
         """For those of `functions` that run."""
-        held = dict(self.solution.sets("holds"))
+        held = unfolded(self.solution, self.solution.sets("holds"))
         sets: dict[int, dict[int, list[FrozenBitMap]]] = defaultdict(lambda: defaultdict(list))
         for _, var, node in self.solution.rows("inspection.variable"):
             if self.source.in_source(var) and (function := self.source.places.owner(var)) in functions:
@@ -148,4 +149,5 @@ class Bench:
                 correlation=options.correlation,
                 all_functions=options.all_functions,
                 choices=choices,
+                switches=switched_on(options.textbook, options.without),
             )

@@ -193,3 +193,12 @@ def test_a_cluster_that_loses_a_worker(batch, tmp_path):
         wait_until(lambda: next(filter(is_analysing, workers), None)).kill()
         assert client.wait(120) == 3
     assert all_tables(tmp_path / "out") == all_tables(batch)
+
+
+def test_other_switches_make_another_run(run_jscfa, tmp_path):
+    app = write_files(tmp_path / "app", {"index.js": "const tool = { sharpen() {} };\nlet lost;\nlost.sharpen();"})
+    for flags, callees in (([], ["sharpen"]), (["--textbook"], []), (["--without", "names"], [])):
+        assert "1 ok" in run_jscfa("batch", app, "-o", tmp_path / "batch", *flags).out
+        with jscfa.load(tmp_path / "batch") as results:
+            assert list(results.calls.callee) == callees
+    assert run_jscfa("batch", app, "-o", tmp_path / "batch", "--without", "nothing").status == 2

@@ -32,6 +32,16 @@ def test_metrics_edges_and_plot(tmp_path):
     assert "1-cfa" in (tmp_path / "plot.svg").read_text()
 
 
+@pytest.mark.parametrize(
+    ("flags", "keywords", "edges"),
+    [([], {}, 1), (["--textbook"], {"textbook": True}, 0), (["--without", "names"], {"without": "names"}, 0)],
+)
+def test_approximations_and_repairs_can_be_turned_off(run_jscfa, tmp_path, flags, keywords, edges):
+    (tmp_path / "main.js").write_text("const tool = { sharpen() {} };\nlet lost;\nlost.sharpen();")
+    assert run_jscfa("compare", "main.js", "-s", "0-cfa", *flags, "--format", "json").rows("call_edges") == [(edges,)]
+    assert list(jscfa.compare("main.js", "0-cfa", **keywords).metrics.call_edges) == [edges]
+
+
 def test_a_policy_that_passes_its_limit_is_a_row(run_jscfa, tmp_path):
     (tmp_path / "endless.dl").write_text(ENDLESS)
     outcome = run_jscfa("compare", "main.js", "--policy", "endless.dl", "--timeout", "0.2", "--format", "json")

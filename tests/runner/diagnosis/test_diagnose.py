@@ -93,6 +93,25 @@ def test_looks_in_the_middle_of_a_step_change_nothing():
     assert plain.jump.percent == pytest.approx(300)
 
 
+def test_a_new_pass_starts_a_new_line():
+    first, second = [(1, 10, 1000), (2, 20, 2000), (3, 30, 9000), (4, 35, 9001)], [(5, 10, 900), (6, 20, 1800)]
+    assert watch(first).jump is not None
+    growth = watch([*first, *second, (7, 20, 1800)])
+    assert (growth.samples, growth.jump, growth.at_jump) == ([Sample(10, 900), Sample(20, 1800)], None, None)
+
+
+def test_repairs_apply_and_can_be_turned_off(run_jscfa, tmp_path):
+    lines = ["const tool = { same(value) { return value; } };", "let lost;", "eval('lost = tool');"]
+    (tmp_path / "main.js").write_text("\n".join([*lines, *(f"const v{n} = lost.same(() => {n});" for n in range(9))]))
+
+    def causes(*flags):
+        outcome = run_jscfa("diagnose", tmp_path / "main.js", "-s", POLICY, "--format", "json", *flags)
+        return outcome.rows("pointer", "size")
+
+    assert causes()[0] == ("value", 9)
+    assert ("value", 9) not in causes("--textbook")
+
+
 def test_within_half():
     causes = [SimpleNamespace(score=score) for score in (100, 70, 50, 49)]
     assert within_half(causes) == causes[:3]

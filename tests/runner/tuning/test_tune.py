@@ -52,6 +52,22 @@ def test_without_a_trace(run_jscfa, program, monkeypatch):
     assert tuned(run_jscfa, program) == [("1-cfa", ("main.js:1:1",))]
 
 
+def test_finds_the_function_whose_values_were_merged(run_jscfa, program, monkeypatch):
+    """Its sets hold one token, and `points_to_size` rises when they are kept apart."""
+    monkeypatch.setattr("jscfa.tuning.advisers.STATIC_CANDIDATES", (("site",),))
+    calls = "".join(f"const v{n} = identity(() => {n});\nv{n}();\n" for n in range(80))
+    (program / "main.js").write_text("function identity(value) { return value; }\n" + calls)
+    outcome = run_jscfa("tune", "main.js", "-s", "0-cfa", "--max-slowdown", "100", "--format", "json")
+    assert outcome.rows("call_edges") == [(80 + 80 * 80,), (80 + 80,)]
+    assert "# identity: line 1 held 80 values" in (program / "policy.toml").read_text()
+
+
+def test_the_advice_repeats_the_switches(run_jscfa, program):
+    outcome = run_jscfa("tune", "main.js", "-s", "1-cfa", "--without", "saturation", "--rounds", "1")
+    assert outcome.status == 0
+    assert "-s 1-cfa --without saturation --select policy.toml" in (program / "policy.toml").read_text()
+
+
 def test_keeps_a_file_that_is_no_policy(run_jscfa, program):
     outcome = run_jscfa("tune", "main.js", "-o", "main.js")
     assert outcome.status == 1
