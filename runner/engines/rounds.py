@@ -1,11 +1,11 @@
 """Solves in rounds, and between them makes the decisions that `rules/core/decisions.dl` asks for.
 
-It decides nothing by itself: the rules state the limits and say which repairs they want.
+It decides nothing by itself: the rules state the limits, the repairs that they want, and what a first pass teaches.
+The same rules and facts always give the same decisions.
 """
 
 from collections import defaultdict
-from collections.abc import Callable, Mapping, Sequence
-from typing import NamedTuple
+from collections.abc import Callable, Iterable, Mapping, Sequence
 
 from jscfa import datalog
 from jscfa.engines.interface import Decision, Facts, Row
@@ -13,74 +13,84 @@ from jscfa.engines.interface import Decision, Facts, Row
 Observer = Callable[[datalog.State], bool]
 
 
-class Rounds(NamedTuple):
-    run: datalog.Run
-    decisions: list[Decision]
-    passes: int
-    """How often the rules were solved from the start."""
-    rounds: int
-
-
-def as_facts(decisions: Sequence[Decision]) -> dict[str, list[Row]]:
-    facts = defaultdict(list)
-    for relation, row in decisions:
-        facts[relation].append(row)
-    return facts
-
-
 def solve_in_rounds(
     program: datalog.Program, facts: Facts, observer: Observer, *, provenance: bool = False, limited: bool = True
-) -> Rounds:
-    """Without `limited`, only repairs are decided. The answers are left for one more `solve`."""
-    run = program.start(facts, provenance=provenance)
-    if not {"limit", "wanted"} <= program.relations.keys():
-        return Rounds(run, [], 1, 1)
-    run.solve(only=["limit"])
-    limits = {relation: (size, decision) for relation, size, decision in run.rows("limit") if limited}
-    decided: dict[str, dict[Row, None]] = defaultdict(dict)
-    passes = rounds = 0
-    while True:
-        # What a decision stops has already spread a little, so the last pass starts afresh. It meets higher limits,
-        # which ends the passes soon.
-        run.watch({relation: size for relation, (size, _) in limits.items()})
-        passes += 1
-        while True:
-            rounds += 1
-            run.solve(observer, only=limits)
-            new = {} if run.partial else _refusals(run, limits)
-            if not new and not run.partial and passes < 3:
-                run.solve(observer, only=["wanted"])
-                new = _repairs(run, decided["repaired"])
-            if not new:
-                break
-            run.add(new)
-            for relation, rows in new.items():
-                decided[relation].update(dict.fromkeys(rows))
-        if passes == 1 and not run.partial:
-            run.solve(observer, only=["wished"])
-            wishes = as_facts([Decision(relation, (id,)) for relation, id in sorted(run.rows("wished"))])
-            run.add(wishes)
-            for relation, rows in wishes.items():
-                decided[relation].update(dict.fromkeys(rows))
-            if wishes: 
-                run.restart(); continue
-        if run.exact or run.partial:
-            return Rounds(run, _decoded(program, run, decided), passes, rounds)
-        run.restart()
+) -> "Rounds":
+    """Without `limited`, only repairs and lessons are decided. The answers are left for one more `solve`."""
+    rounds = Rounds(program, program.start(facts, provenance=provenance), observer)
+    if {"limit", "wanted"} <= program.relations.keys():
+        rounds.decide(limited)
+    return rounds
 
 
-def _refusals(run: datalog.Run, limits: Mapping[str, tuple[int, str]]) -> dict[str, list[Row]]:
-    return {limits[relation][1]: keys for relation, keys in run.refused().items()}
+class Rounds:
+    def __init__(self, program: datalog.Program, run: datalog.Run, observer: Observer) -> None:
+        self.run = run
+        self.passes = 1
+        """How often the rules were solved from the start."""
+        self.rounds = 0
+        self._program, self._observer = program, observer
+        self._decision_for: dict[str, str] = {}
+        self._decided: dict[str, dict[Row, None]] = defaultdict(dict)
 
+    def decide(self, limited: bool) -> None:
+        limits = self._rows("limit") if limited else []
+        self._decision_for = {relation: decision for relation, _, decision in limits}
+        self.run.watch({relation: size for relation, size, _ in limits})
+        self._settle()
+        lessons = {decision: self._rows(relation) for relation, decision in self._rows("lesson")}
+        if any(lessons.values()) and not self.run.partial:
+            self.run.replace({name: [] for name in self._decided} | lessons)
+            self._decided.clear()
+            self._note(lessons)
+            self.run.restart()
+            self.passes += 1
+            self._settle()
 
-def _repairs(run: datalog.Run, applied: Mapping[Row, None]) -> dict[str, list[Row]]:
-    wanted = sorted(row for row in run.rows("wanted") if row[1:] not in applied)
-    return {"repaired": [row[1:] for row in wanted if row[0] == wanted[0][0]]} if wanted else {}
+    @property
+    def decisions(self) -> list[Decision]:
+        return [decision for name in sorted(self._decided) for decision in self._decoded(name, self._decided[name])]
 
+    def kept(self) -> list[Decision]:
+        """What the limited relations have under the keys that met their limit.
 
-def _decoded(program: datalog.Program, run: datalog.Run, decided: Mapping[str, Mapping[Row, None]]) -> list[Decision]:
-    return [
-        Decision(relation, tuple(map(run.decode, (column.type for column in program.relations[relation].columns), row)))
-        for relation in sorted(decided)
-        for row in decided[relation]
-    ]
+        A key keeps the values that came first, and which those are depends on the engine. With these rows and the
+        decisions among its facts, any engine gives this solution in one run.
+        """
+        kept = []
+        for name, decision in sorted(self._decision_for.items()):
+            if keys := self._decided.get(decision):
+                kept += self._decoded(name, (row for row in self.run.rows(name) if row[:-1] in keys))
+        return kept
+
+    def _settle(self) -> None:
+        """Solves and decides, until no limit is met and no repair is wanted."""
+        while new := self._refusals() or self._repairs():
+            self.run.add(new)
+            self._note(new)
+
+    def _refusals(self) -> dict[str, list[Row]]:
+        self.rounds += 1
+        self.run.solve(self._observer, only=self._decision_for)
+        refused = {} if self.run.partial else self.run.refused()
+        return {self._decision_for[name]: keys for name, keys in refused.items()}
+
+    def _repairs(self) -> dict[str, list[Row]]:
+        applied = self._decided.get("repaired", {})
+        new = [row for row in self._rows("wanted") if row[1:] not in applied]
+        return {"repaired": [row[1:] for row in new if row[0] == new[0][0]]} if new else {}
+
+    def _rows(self, relation: str) -> list[Row]:
+        """None once the run has been stopped."""
+        if relation not in self._program.relations or self.run.partial:
+            return []
+        self.run.solve(self._observer, only=[relation])
+        return [] if self.run.partial else sorted(self.run.rows(relation))
+
+    def _note(self, new: Mapping[str, Sequence[Row]]) -> None:
+        for name, rows in new.items():
+            self._decided[name].update(dict.fromkeys(rows))
+
+    def _decoded(self, name: str, rows: Iterable[Row]) -> list[Decision]:
+        types = [column.type for column in self._program.relations[name].columns]
+        return [Decision(name, tuple(map(self.run.decode, types, row))) for row in rows]
