@@ -62,7 +62,7 @@ def command(
     undecided = [name for name in _inputs(variant.text) if name not in extraction.facts]
     output.mkdir(parents=True, exist_ok=True)
     with pipeline.user_errors():
-        write_facts(extraction.facts | fact_lines(undecided, decided.decisions), output)
+        write_facts(extraction.facts | fact_lines(undecided, decided.replay), output)
     for warning in decided.warnings:
         tell(f"warning: {warning}")
     for file in extraction.program.files:

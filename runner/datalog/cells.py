@@ -18,6 +18,8 @@ class Real(float):
 
 
 def write_cell(schema: Schema, root: str, value: Any, nested: bool = False) -> str:
+    if value is ...:
+        return "_"
     if root == "symbol" and nested:
         return '"' + str(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
     if root not in schema.branches:

@@ -1,9 +1,10 @@
 """A kernel with a program's relations, and the translation of Python's values to its words and back."""
 
 from array import array
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
+from functools import cache
 from itertools import repeat
-from struct import pack, unpack
+from struct import Struct
 from typing import Any, NamedTuple
 
 from jscfa.datalog._kernel import Kernel
@@ -34,6 +35,11 @@ def words(*values: int) -> bytes:
     return array("I", values).tobytes()
 
 
+@cache
+def _layout(*roots: str) -> Struct:
+    return Struct("".join(_FORMATS.get(root, "I") for root in roots))
+
+
 def _match(pattern: bytes, text: bytes) -> bool | None:
     from jscfa.datalog.patterns import match
 
@@ -47,6 +53,7 @@ class Database:
         self._tables = {name: len(self.numbers) + number for number, name in enumerate(self.schema.branches)}
         self._branches = {name: list(branches) for name, branches in self.schema.branches.items()}
         self._symbols: list[str] = []
+        self._decoded: dict[tuple[str, int], Any] = {}
         self.kernel = Kernel(_match, provenance, profile, "ordering" in optimisations, "remembering" in optimisations)
         self.kernel.declare(plans.storage)
         for name, domains in plans.domains.items():
@@ -94,12 +101,23 @@ class Database:
     def decode(self, root: str, value: Any) -> Any:
         if root not in self._tables:
             return Real(value) if root == "float" else value
+        if (root, value) not in self._decoded:
+            self._decoded[root, value] = self._opened(root, value, self.decode)
+        return self._decoded[root, value]
+
+    def outline(self, root: str, value: Any) -> Any:
+        """As `decode`, with `...` for the records inside."""
+        if root not in self._tables:
+            return self.decode(root, value)
+        return self._opened(root, value, lambda part, field: ... if part in self._tables else self.decode(part, field))
+
+    def _opened(self, root: str, value: int, decode: Callable[[str, Any], Any]) -> Any:
         row = self.kernel.fields(self._tables[root], value)
         branch = self._branches[root][memoryview(row).cast("I")[0]]
         if branch == NIL:
             return None
         roots = self.schema.branches[root][branch]
-        fields = tuple(map(self.decode, roots, self.from_words(roots, row[4 : 4 + 4 * len(roots)])))
+        fields = tuple(map(decode, roots, self.from_words(roots, row[4 : 4 + 4 * len(roots)])))
         return fields if branch == RECORD else (branch, *fields)
 
     def load(self, relation: str, rows: Sequence[Row] | Packed) -> None:
@@ -137,10 +155,10 @@ class Database:
         return zip(*cells, strict=True)
 
     def from_words(self, roots: Sequence[str], row: bytes) -> Row:
-        cells = unpack("".join(_FORMATS.get(root, "I") for root in roots), row)
+        cells = _layout(*roots).unpack(row)
         symbols = self.symbols() if "symbol" in roots else []
         return tuple(symbols[cell] if root == "symbol" else cell for root, cell in zip(roots, cells, strict=True))
 
     def to_words(self, roots: Sequence[str], row: Row) -> bytes:
         cells = (self.kernel.symbol(cell) if root == "symbol" else cell for root, cell in zip(roots, row, strict=True))
-        return pack("".join(_FORMATS.get(root, "I") for root in roots), *cells)
+        return _layout(*roots).pack(*cells)

@@ -2,6 +2,7 @@
 
 import pickle
 from collections import defaultdict
+from collections.abc import Collection
 
 from jscfa.datalog.flat import Literal, Rule
 from jscfa.datalog.layout import Layout
@@ -32,8 +33,14 @@ class LaterPlans:
             and (literal.kind == "atom" or (literal.kind == "not" and rule in self._layout.copies))
         ]
 
-    def searches(self, relation: str) -> list[Search]:
+    def searches(self, relation: str, grown: Collection[str] = ()) -> list[Search]:
+        """A row may be older than the row of a `grown` input that forbids it, so the last searches overlook those."""
+        rules = list(self._rules[relation])
+        for rule in self._rules[relation]:
+            body = [part for part in rule.body if part.kind != "not" or part.name not in grown]
+            if len(body) < len(rule.body):
+                rules.append(Rule(rule.head, body, rule.where))
         return [
             (rule.where, [atom for atom in rule.body if atom.kind == "atom"], *instances(self._layout, rule))
-            for rule in self._rules[relation]
+            for rule in rules
         ]

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from functools import cached_property
+from functools import cached_property, partial
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -69,6 +69,8 @@ class Run(State):
         self._pending: set[int] = set()
         self._stopped: set[int] = set()
         self._inexact: set[int] = set()
+        # The inputs that have grown under a stratum that negates them, and went on.
+        self._grown: set[str] = set()
         # The facts of inputs that have rules too, for when those are cleared.
         self._given: dict[str, list[Sequence[Row] | Packed]] = defaultdict(list)
         self._starts: dict[tuple[int, str], list[int]] = {}
@@ -162,6 +164,7 @@ class Run(State):
                 ]
                 if name in stratum.tolerated:
                     self._inexact.add(number)
+                    self._grown.add(name)
         members = [word for name, turn in stratum.members.items() for word in (numbers[name], turn)]
         if self._kernel.evaluate(words(*starts), words(*members), observe):
             self._stopped.add(number)
@@ -239,7 +242,7 @@ class Run(State):
     def _explainer(self) -> Explainer:
         from jscfa.datalog.provenance import Explainer
 
-        return Explainer(self._database, self._program.later.searches)
+        return Explainer(self._database, partial(self._program.later.searches, grown=self._grown))
 
 
 def _lower(stratum: Stratum) -> list[str]:

@@ -32,6 +32,11 @@ class State:
             database.roots(relation), self._kernel.rows(database.numbers[relation]), self.size(relation)
         )
 
+    def outlines(self, relation: str) -> set[Row]:
+        """The rows as `decode` gives their cells, but with `...` for the records inside those."""
+        outline, roots = self._database.outline, self._database.roots(relation)
+        return {tuple(map(outline, roots, row)) for row in self.rows(relation)}
+
     def columns(self, relation: str) -> Packed:
         """The same rows, as one `array` for each column."""
         database = self._database

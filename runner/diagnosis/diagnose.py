@@ -11,8 +11,8 @@ from jscfa.diagnosis.growth import INTERVAL, THRESHOLD, Growth, Jump, Sample, me
 from jscfa.diagnosis.ranking import Cause, rank, within_half
 from jscfa.diagnosis.reach import inspection_rules
 from jscfa.diagnosis.snapshot import Snapshot
+from jscfa.engines.decisions import decision_inputs
 from jscfa.engines.interface import Facts
-from jscfa.engines.rounds import as_facts
 from jscfa.errors import UsageError
 from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.source_map import SourceMap
@@ -57,7 +57,7 @@ def diagnose(
         return growth.jump is not None or budget.is_spent()
 
     progress("Solving again, without the limits")
-    solution = rules.replay(facts, watch)
+    solution = rules.solve_once(facts, watch)
     progress("Ranking the pointers")
     snapshot = growth.at_jump or Snapshot(solution)
     warnings = [f"{file}: {message}" for _, file, _, message in diagnostics]
@@ -83,4 +83,10 @@ def _without_limits(rules: InspectedRules, facts: Facts, options: Options, growt
             growth.observe(state)
         return growth.jump is not None or budget.is_spent()
 
-    return as_facts([decision for decision in rules.decide(facts, watch).decisions if decision.relation not in limits])
+    run = rules.decide(facts, watch).run
+    return {
+        name: [tuple(map(run.decode, types, row)) for row in run.rows(name)]
+        for name in decision_inputs(rules.program, run, facts)
+        if name not in limits
+        for types in [[column.type for column in rules.relations[name].columns]]
+    }

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pyroaring import AbstractBitMap
 
 from jscfa import datalog
-from jscfa.engines.decisions import written
+from jscfa.engines.decisions import outlined
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 from jscfa.errors import JscfaError
@@ -32,7 +32,7 @@ class BuiltinEngine:
         with datalog_errors():
             rounds = solve_in_rounds(self.program, facts, observe)
             rounds.run.solve(observe)
-        return BuiltinSolution(rounds.run, written(self.program, rounds.decisions), rounds.passes)
+        return BuiltinSolution(rounds.run, outlined(self.program, rounds.run, facts), rounds.passes)
 
 
 class BuiltinSolution:

@@ -5,13 +5,16 @@ from typing import NamedTuple
 
 from jscfa import datalog
 from jscfa.engines.builtin import datalog_errors
-from jscfa.engines.decisions import written
+from jscfa.engines.decisions import outlined, written
 from jscfa.engines.interface import Facts, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 
 
 class Decided(NamedTuple):
     decisions: Sequence[WrittenDecision] = ()
+    """In outline."""
+    replay: Sequence[WrittenDecision] = ()
+    """With these among the facts, one run gives the answer: the decisions, and what the limited keys had kept."""
     passes: int = 1
     partial: bool = False
     warnings: Sequence[str] = ()
@@ -29,6 +32,7 @@ def decide(sources: Sequence[datalog.Source], facts: Facts, should_stop: ShouldS
         with datalog_errors():
             rounds = solve_in_rounds(program, facts, lambda _: should_stop())
         warnings = [f"the decisions were made without the added rules: {cause}" for cause in refusals[:1]]
-        return Decided(written(program, rounds.decisions), rounds.passes, rounds.run.partial, warnings)
+        replay = [] if rounds.run.partial else written(program, [*rounds.decisions, *rounds.kept()])
+        return Decided(outlined(program, rounds.run, facts), replay, rounds.passes, rounds.run.partial, warnings)
     lost = "no limit or repair applies, since the built-in engine, which decides them, refuses the rules"
     return Decided(warnings=[f"{lost}: {cause}" for cause in refusals[-1:]])

@@ -1,31 +1,35 @@
-"""Decisions as lines of Soufflé's fact files. In that form they are stored, and either engine replays them."""
+"""What was decided between rounds, as lines of fact files: in outline to be stored, or whole to be replayed."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from functools import cache
 
 from jscfa import datalog
-from jscfa.datalog.cells import read_cell
-from jscfa.engines.interface import Decision, Row, WrittenDecision
+from jscfa.engines.interface import Decision, Facts, Row, WrittenDecision
+
+
+def decision_inputs(program: datalog.Program, run: datalog.Run, facts: Facts) -> list[str]:
+    """The inputs that the facts do not fill. A limited relation is one only so that a replay can be given its rows."""
+    limited = {row[0] for row in run.rows("limit")} if "limit" in program.relations else set()
+    inputs = {name for name, relation in program.relations.items() if relation.is_input}
+    names = sorted(inputs - facts.keys() - limited)
+    run.solve(only=names)  # The rows of one that no round has needed are not there yet.
+    return names
+
+
+def outlined(program: datalog.Program, run: datalog.Run, facts: Facts) -> list[WrittenDecision]:
+    """With `_` for the records inside a cell, such as frames. That leaves one row for each decision and place."""
+    decisions = []
+    for name in decision_inputs(program, run, facts):
+        types = [column.type for column in program.relations[name].columns]
+        lines = {"\t".join(map(program.cell_text, types, row)) for row in run.outlines(name)}
+        decisions += [(name, line) for line in sorted(lines)]
+    return decisions
 
 
 def written(program: datalog.Program, decisions: Iterable[Decision]) -> list[WrittenDecision]:
     types = {name: [column.type for column in relation.columns] for name, relation in program.relations.items()}
-    return [(relation, "\t".join(map(program.cell_text, types[relation], row))) for relation, row in decisions]
-
-
-def read(program: datalog.Program, decisions: Iterable[WrittenDecision]) -> dict[str, list[Row]]:
-    """As facts. Raises ValueError for a decision that `program` has no input for."""
-    schema = program.plans.schema
-    facts = defaultdict(list)
-    for relation, line in decisions:
-        if relation not in program.relations or not program.relations[relation].is_input:
-            raise ValueError(f"the rules have no input {relation}")
-        roots = [schema.roots[column.type] for column in program.relations[relation].columns]
-        cells = zip(roots, line.split("\t") if roots else (), strict=True)
-        facts[relation].append(
-            tuple(cell if root == "symbol" else read_cell(schema, root, cell) for root, cell in cells)
-        )
-    return facts
+    cell_text = cache(program.cell_text)
+    return [(relation, "\t".join(map(cell_text, types[relation], row))) for relation, row in decisions]
 
 
 def fact_lines(inputs: Iterable[str], decisions: Sequence[WrittenDecision]) -> dict[str, list[Row]]:

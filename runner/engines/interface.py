@@ -39,7 +39,7 @@ class Solution(Protocol):
 
     @property
     def decisions(self) -> Sequence[WrittenDecision]:
-        """With these among the facts, one run gives this solution."""
+        """In outline: one for each place, whatever the context."""
 
     @property
     def passes(self) -> int:

@@ -53,7 +53,7 @@ class SouffleEngine:
         with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
             folder = Path(name)
             (folder / "out").mkdir()
-            write_facts({**facts, **fact_lines(undecided, decided.decisions)}, folder / "facts")
+            write_facts({**facts, **fact_lines(undecided, decided.replay)}, folder / "facts")
             (folder / "rules.dl").write_text(self._rules, encoding="utf-8")
             program = [str(self._binary)] if self._binary else [self._executable, *_FLAGS, "rules.dl"]
             if _run([*program, "-j", "1", "-F", "facts", "-D", "out"], folder, should_stop):
@@ -82,7 +82,7 @@ class SouffleSolution:
     profile: Sequence[RuleCost] = ()
 
     def __init__(self, kinds: dict[str, list[ColumnKind]], decided: Decided) -> None:
-        self.decisions, self.passes, self.partial, self.warnings = decided
+        self.decisions, _, self.passes, self.partial, self.warnings = decided
         self._kinds = kinds
         self._rows: dict[str, list[Row]] = {}
         self._sets: dict[str, dict[int, BitMap]] = {}

@@ -34,8 +34,8 @@ class Explainer:
             question.callee if question.callee_id is None else f"{question.callee} ({self._at(question.callee_id)})"
         )
         edge = self._edge(question)
-        facts = [*self.journey(question), *self._run.derivations.premises(edge), edge] if edge else []
-        return Explanation(f"{call} may reach {callee}", self._call(question), self._doubts.behind(facts[::-1]))
+        facts = [*self._run.derivations.nearby(edge), *self.journey(question)[::-1]] if edge else []
+        return Explanation(f"{call} may reach {callee}", self._call(question), self._doubts.behind(facts))
 
     def journey(self, question: Question) -> list[Fact]:
         """The facts behind the steps. Empty where no value travels."""
@@ -54,13 +54,13 @@ class Explainer:
         if edge is None:
             return [Step(site, _NOT_AGAIN)]
         journey = self.journey(question)
-        if journey and journey[-1].relation == "target":
+        if journey and self._narrator.is_at_a_site(journey[-1]):
             return self._narrator.tell(journey)
         if journey or (question.callee_id is not None and self._is_call(question)):
-            # No `Call` stands for this edge, so the journey ends short of the site.
+            # The site has no `Call` of its own to the function, so the journey ends short of the site.
             assert question.callee_id is not None
             steps = self._narrator.tell(journey) if journey else [Step(question.callee_id, "defined")]
-            return [*steps, Step(site, called(edge.row[2]))]
+            return steps + (self._narrator.tell_onward(edge) or [Step(site, called(edge.row[2]))])
         if question.callee_id is None:
             return [Step(site, "loads what has no source here:", f"{question.callee}{self._run.source.warning(site)}")]
         return [Step(site, "loads", self._places.file[question.callee_id].path)]

@@ -14,6 +14,8 @@ _ELSEWHERE = frozenset({"holds", "field", "active", "enters", "invokes", "target
 # These say only that code runs, or that a call has some target or other.
 _INCIDENTAL = frozenset({"active", "origin"})
 _NEARBY_DEPTH = 5
+# A call may go through one group of merged functions after another.
+_NESTED_GROUPS = 40
 _MOST_GROUNDS = 2000
 
 
@@ -33,6 +35,9 @@ class Derivations:
             derivation = self._solution.derivation(*fact)
             self._premises[fact] = [Fact(*premise) for premise in derivation[1]] if derivation else []
         return self._premises[fact]
+
+    def has(self, relation: str) -> bool:
+        return relation in self._types
 
     def types(self, fact: Fact) -> list[str]:
         return self._types[fact.relation]
@@ -55,19 +60,21 @@ class Derivations:
             facts.append(carrier)
         return facts[::-1]
 
-    def nearby(self, fact: Fact) -> Iterator[Fact]:
+    def nearby(self, fact: Fact, most: int = _NEARBY_DEPTH) -> Iterator[Fact]:
         """The premises of `fact`, and theirs, that are about the same instruction. The nearest come first."""
-        pending = deque([(fact, 0)])
+        pending, seen = deque([(fact, 0)]), {fact}
         while pending:
             fact, depth = pending.popleft()
             for premise in self.premises(fact):
                 yield premise
-                if premise.relation not in _ELSEWHERE and depth < _NEARBY_DEPTH:
+                if premise.relation not in _ELSEWHERE and depth < most and premise not in seen:
+                    seen.add(premise)
                     pending.append((premise, depth + 1))
 
     def grounds(self, facts: Iterable[Fact]) -> Iterator[Fact]:
-        """What `facts` rest on, the nearest first: how each value got to its place, but not why the code runs."""
-        seen = dict.fromkeys(facts)
+        """`facts` and what they rest on, nearest first: how each value got to its place, but not why the code runs."""
+        seen = dict.fromkeys(fact for fact in facts if fact.relation not in _INCIDENTAL)
+        yield from list(seen)
         pending = deque(seen)
         while pending and len(seen) < _MOST_GROUNDS:
             fact = pending.popleft()
@@ -81,7 +88,7 @@ class Derivations:
 
     def callee_behind(self, edge: Fact, function: int | None) -> Fact | None:
         """The fact that brings `function`, or without one any target, to the site of `edge`. None for an import."""
-        for fact in self.nearby(edge):
+        for fact in self.nearby(edge, _NESTED_GROUPS):
             if fact.relation == "invokes":
                 return self.callee_behind(fact, function)
             if function is None:

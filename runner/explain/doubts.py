@@ -74,15 +74,17 @@ class Doubts:
 
     @cached_property
     def _decided(self) -> set[str]:
-        """What is only wished for, such as a context, makes an answer finer and puts nothing in doubt."""
-        run = self._run
-        return run.decided - {row[0] for row in run.solution.rows("wished")} if run.decided else set()
+        """What is only learnt from the first pass, such as where a context pays, puts nothing in doubt."""
+        return self._run.decided - (self._named_by("lesson") - self._named_by("limit"))
+
+    def _named_by(self, relation: str) -> set[str]:
+        """The decisions in its last column. A user's whole program may lack the relation."""
+        return {row[-1] for row in self._run.solution.rows(relation)} if self._run.derivations.has(relation) else set()
 
     @cached_property
     def _limited(self) -> dict[int | None, list[Fact]]:
         run, found = self._run, defaultdict(list)
-        limits = {decision for _, _, decision in run.solution.rows("limit")} if run.decided else set()
-        for relation in sorted(run.decided & limits):
+        for relation in sorted(run.decided & self._named_by("limit")):
             for row in run.solution.rows(relation):
                 found[self._place(Fact(relation, row))].append(Fact(relation, row))
         return found

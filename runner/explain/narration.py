@@ -6,7 +6,7 @@ from itertools import chain
 from jscfa.datalog import Solution
 from jscfa.explain.derivations import Derivations, Fact
 from jscfa.explain.instructions import Instructions
-from jscfa.explain.source_map import OUTSIDE, SourceMap, Spot, Term, key_phrase
+from jscfa.explain.source_map import OUTSIDE, SourceMap, Spot, Term, is_shared, key_phrase
 from jscfa.explain.steps import Step
 from jscfa.extractor.symbols import unescape
 
@@ -30,27 +30,47 @@ class Narrator:
         self._decode, self._derivations, self._source, self._code = solution.decode, derivations, source, code
 
     def tell(self, journey: Sequence[Fact]) -> list[Step]:
+        return self._with_origin(journey, self._steps(None, journey))
+
+    def tell_onward(self, edge: Fact) -> list[Step]:
+        """How the token that the site of `edge` calls got there from where it was made. Empty if it calls none."""
+        for fact in self._derivations.nearby(edge):
+            if self.is_at_a_site(fact) and self._decode("Value", fact.row[-1])[0] in _TOKENS:
+                first, *rest = self._derivations.journey(fact)
+                return self._steps(first, rest)
+        return []
+
+    def _steps(self, previous: Fact | None, journey: Sequence[Fact]) -> list[Step]:
         steps: list[Step] = []
-        previous: Fact | None = None
         start = 0
         for position, fact in enumerate(journey):
             if fact.relation == "target":
                 steps += self._called(previous, fact)
             elif self._derivations.is_property(fact):
                 steps += self._stored(previous, fact)
-            elif self._node(fact) is not None:
+            elif (node := self._node(fact)) is not None and not is_shared(node[1]):
                 steps += self._moved(previous, journey[start : position + 1])
             else:
                 steps += self._merged(previous, fact)
                 continue
             previous, start = fact, position + 1
-        return self._with_origin(journey, steps)
+        return steps
+
+    def is_at_a_site(self, fact: Fact) -> bool:
+        return fact.relation == "target" and not self._is_shared(fact.row[0])
+
+    def _is_shared(self, call: int) -> bool:
+        """Whether `call` stands for all calls of a group, or is made by a built-in for them."""
+        frame = self._decode("Call", call)[0]
+        while frame is not None and frame[0] >= 0 and not self._source.in_source(frame[0]):
+            frame = frame[2]
+        return is_shared(frame)
 
     def _with_origin(self, journey: Sequence[Fact], steps: list[Step]) -> list[Step]:
         """What has no place of its own in the source starts where it is first seen."""
         value = self._decode("Value", journey[0].row[-1])
         made = self._source.of_value(value).id
-        if made is not None:
+        if made is not None and value[0] not in _TOKENS:
             return [Step(made, "defined" if value[0] == "Closure" else "made"), *steps]
         seen = (self._source.of_node(node).id for fact in journey if (node := self._node(fact)))
         first = next((id for id in chain(seen, (step.id for step in steps)) if id is not None), None)
@@ -75,7 +95,7 @@ class Narrator:
     def _called(self, previous: Fact | None, target: Fact) -> Iterator[Step]:
         frame, site, kind, _ = self._decode("Call", target.row[0])
         spot = self._source.in_frame(frame, site)
-        if spot.id is None:
+        if spot.id is None or self._is_shared(target.row[0]):
             return
         if previous is not None and self._derivations.is_property(previous):
             yield from self._read(spot, previous)
@@ -179,8 +199,8 @@ class Narrator:
         return "a function" if spot.id is None else places.function_names[places.owner(spot.id)]
 
     def _call_near(self, facts: Sequence[Fact]) -> Spot | None:
-        for fact in chain(facts, self._derivations.nearby(facts[-1])):
-            if (call := self._derivations.column(fact, "Call")) is not None:
+        for fact in chain(facts, *map(self._derivations.nearby, reversed(facts))):
+            if (call := self._derivations.column(fact, "Call")) is not None and not self._is_shared(call):
                 frame, site, _, _ = self._decode("Call", call)
                 return self._source.in_frame(frame, site)
         return None

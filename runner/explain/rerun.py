@@ -1,4 +1,7 @@
-"""Solves a stored run again, this time keeping how each row was derived."""
+"""Solves a stored run again, this time keeping how each row was derived.
+
+The same rules and facts give the same decisions, so the rounds are simply gone through again.
+"""
 
 import tempfile
 from collections.abc import Iterator
@@ -12,6 +15,7 @@ from jscfa.analysis.budget import Budget
 from jscfa.analysis.layers import RefinedSolution
 from jscfa.analysis.options import Options
 from jscfa.engines.builtin import BuiltinSolution
+from jscfa.engines.decisions import decision_inputs
 from jscfa.engines.interface import Solution
 from jscfa.errors import JscfaError
 from jscfa.explain.derivations import Derivations
@@ -35,7 +39,7 @@ class Rerun:
     calls: CallTables
     values: ValueTables
     decided: set[str]
-    """The inputs that the stored decisions fill."""
+    """The inputs that decisions have filled."""
 
 
 @contextmanager
@@ -61,23 +65,23 @@ def rerun(database: Database, progress: pipeline.Progress = pipeline.silent) -> 
     stored = dict(database.rows("FROM metrics"))
     progress("Compiling the rules")
     rules = InspectedRules(variant)
-    try:
-        decided = rules.as_facts(database.rows("SELECT relation, row FROM internal.decisions"))
-    except ValueError:
-        raise _other_results(database) from None
     progress("Solving again, to keep the derivations")
     is_partial = database.partial_warning is not None
     budget = Budget(options.timeout, options.max_memory) if is_partial else Budget()
-    solution = rules.replay({**facts, **decided}, lambda _: budget.is_spent(), provenance=True)
+    solution = rules.solve(facts, lambda _: budget.is_spent(), provenance=True)
     answers = RefinedSolution(BuiltinSolution(solution)) if variant.layers else BuiltinSolution(solution)
     program, source = extraction.program, SourceMap(extraction.program, facts)
     calls, values = CallTables(program, source.places, answers), ValueTables(program, source.places, answers)
     if not is_partial and any(
         stored.get(name) != value for name, value in (calls.metrics() | values.metrics()).items()
     ):
-        raise _other_results(database)
+        raise JscfaError(
+            f"{database.path}: the same run now gives other results, so jscfa or a file of rules, models or policies "
+            "has changed; analyse again"
+        )
+    decided = {name for name in decision_inputs(rules.program, solution, facts) if solution.size(name)}
     derivations = Derivations(solution, rules.relations)
-    return Rerun(solution, answers, derivations, source, Instructions(program, facts), calls, values, set(decided))
+    return Rerun(solution, answers, derivations, source, Instructions(program, facts), calls, values, decided)
 
 
 def _options(database: Database) -> Options:
@@ -85,13 +89,6 @@ def _options(database: Database) -> Options:
         return replace(database.options, engine="builtin", compile=False, profile=False).resolved()
     except JscfaError as error:
         raise JscfaError(f"{database.path}: `why` needs the files that were analysed: {error}") from None
-
-
-def _other_results(database: Database) -> JscfaError:
-    return JscfaError(
-        f"{database.path}: the same run now gives other results, so jscfa or a file of rules, models or policies "
-        "has changed; analyse again"
-    )
 
 
 def _check_sources(database: Database, program: Program) -> None:

@@ -60,6 +60,9 @@ class SourceMap:
         model = None
         # The outermost frame of a model has its calling site for a context.
         while frame is not None and not self.in_source(frame[0]):
+            if is_shared(frame):
+                id = frame[1][0][1] if frame[1] else -1
+                break
             model, context, frame = frame
             if context is not None:
                 id = context[0][1]
@@ -69,7 +72,7 @@ class SourceMap:
         """Where `value` is made."""
         if value[0] == "Bound":
             return self.in_frame(value[1], value[2])
-        has_origin = value[0] in ("Object", "Closure", "Prototype") and self.in_source(value[1])
+        has_origin = value[0] in ("Object", "Closure", "Prototype", "Group") and self.in_source(value[1])
         return Spot(value[1] if has_origin else None)
 
     def model_name(self, spot: Spot) -> str:
@@ -117,6 +120,11 @@ class SourceMap:
     @cached_property
     def _method_keys(self) -> dict[int | None, str]:
         return {site: key for site, key in self._facts["method_call"]}  # noqa: C416
+
+
+def is_shared(frame: Term | None) -> bool:
+    """Whether all calls of one group of merged functions meet in it. It has no code, and the place of the group."""
+    return frame is not None and frame[0] < 0
 
 
 def key_phrase(key: str) -> str:

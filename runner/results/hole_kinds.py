@@ -27,7 +27,7 @@ KINDS = {
         merges=True,
     ),
     "crowded": Kind(
-        "this call has too many possible targets, so no values are followed into them",
+        "the merged functions are too many to follow values into their calls",
         "`jscfa diagnose` finds where they meet; --exclude leaves out a bundle that you do not need",
     ),
     "merged": Kind(

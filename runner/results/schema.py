@@ -20,7 +20,7 @@ _DEFINITIONS = {
     # Holds format_version, jscfa_version, options, and for a partial result stopped_by. Results that lack the key
     # records_doubt also lack `holes`, `internal.decisions`, and the columns `liveness` and `hole_id`.
     "internal.run": "key VARCHAR, value VARCHAR",
-    # The input facts that were decided between rounds of solving, each as a line of a fact file.
+    # The input facts that were decided between rounds of solving, as `engines/decisions.py` outlines them.
     "internal.decisions": "relation VARCHAR, row VARCHAR",
     "internal.sources": "path VARCHAR, text VARCHAR",
     "internal.unimported": "package VARCHAR, manifest VARCHAR",

@@ -68,6 +68,21 @@ def test_a_guard_that_comes_later_stops_later_values_even_inside_a_cycle(without
     assert {node for node, n in run.rows("has") if n == 0} == {*range(10), *range(31, 40)}
 
 
+def test_a_row_from_before_its_guard_keeps_its_derivation():
+    run = start({"flow": [(1, 2)], "new": objects(1, 7)}, provenance=True)
+    run.solve()
+    run.add({"closed": [(2,)]})
+    run.solve()
+    [(_, value)] = run.rows("new")
+    assert run.derivation("holds", (2, value)) == ("r.dl:8", [("flow", (1, 2)), ("holds", (1, value))])
+
+
+def test_outlines_leave_out_inner_records():
+    run = start({"new": [(1, ("Pair", (id, None), "a")) for id in range(3)] + objects(2, 7)})
+    run.solve()
+    assert run.outlines("new") == {(1, ("Pair", ..., "a")), (2, ("O", 7))}
+
+
 def test_a_key_refuses_values_beyond_its_limit_once():
     run = start({"flow": [(1, 3), (2, 3), (3, 4)], "new": objects(1, 1, 2) + objects(2, 3)}, watch={"holds": 2})
     run.solve()

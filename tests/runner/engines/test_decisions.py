@@ -3,8 +3,8 @@
 import pytest
 
 from jscfa.datalog import Source
-from jscfa.engines import decisions
 from jscfa.engines.builtin import BuiltinEngine
+from jscfa.engines.decider import decide
 from jscfa.engines.souffle import SouffleEngine
 
 RULES = """
@@ -13,13 +13,13 @@ RULES = """
 .type Value = Made {id: number} | Many {}
 .decl limit(relation: symbol, size: number, decision: symbol)
 .decl wanted(stage: number, repair: symbol, id: number)
-.decl wished(decision: symbol, id: number)
+.decl lesson(relation: symbol, decision: symbol)
 .decl repaired(repair: symbol, id: number)
 .decl full(node: Node)
 .decl name(text: symbol)
 .decl made, assign, near, far(to: number, from: number)
 .decl used(id: number)
-.input repaired, full, name, made, assign, near, far, used
+.input repaired, full, name, made, assign, near, far, used, holds
 
 .decl node(id: number, node: Node)
 node(id, $Var([text, nil], id)) :- name(text), id = range(1, 20).
@@ -48,6 +48,8 @@ MANY = -1
 ODD = ' "é], $x(\\\\ '
 EMPTY = {"name": [(ODD,)], "made": [], "assign": [], "near": [], "far": [], "used": []}
 CROWDED = EMPTY | {"made": [*((id, n) for id in (0, 1) for n in range(9)), (3, 7)], "assign": [(2, 1), (4, 3)]}
+# Only a repair, and so a later round, brings the values that take node 1 over its limit.
+LATE = EMPTY | {"made": [(1, 7), (5, 1), (5, 2), (5, 3)], "near": [(2, 5)], "used": [(2,)], "assign": [(1, 2), (3, 1)]}
 BROKEN = EMPTY | {"made": [(1, 10), (2, 20)], "near": [(3, 1)], "far": [(3, 2), (4, 2)], "used": [(1,), (3,), (4,)]}
 
 
@@ -65,8 +67,37 @@ def test_what_stays_within_the_limit_is_solved_once(engine):
 def test_a_key_over_the_limit_is_decided_and_the_others_stay_exact(engine):
     solution = solve(engine, CROWDED)
     assert sorted(solution.rows("answer")) == [(0, MANY), (1, MANY), (2, MANY), (3, 7), (4, 7)]
-    assert sorted(solution.decisions) == [("full", "$Top"), ("full", r'$Var([" \"é], $x(\\\\ ", nil], 1)')]
-    assert solution.passes > 1
+    assert sorted(solution.decisions) == [("full", "$Top"), ("full", "$Var(_, 1)")]
+
+
+def test_a_key_keeps_what_it_had_before_it_met_its_limit(engine):
+    solution = solve(engine, LATE)
+    assert sorted(solution.rows("answer")) == [
+        (1, MANY),
+        (1, 7),
+        (2, 1),
+        (2, 2),
+        (2, 3),
+        (3, MANY),
+        (3, 7),
+        (5, 1),
+        (5, 2),
+        (5, 3),
+    ]
+
+
+def test_a_lesson_starts_a_second_pass(engine):
+    rules = (
+        RULES
+        + """
+    .decl seen, known(id: number)
+    .input known
+    lesson("seen", "known"). seen(id) :- node(id, node), holds(node, _). answer(id, 0) :- known(id).
+    """
+    )
+    solution = solve(engine, EMPTY | {"made": [(1, 7)]}, rules)
+    assert (sorted(solution.rows("answer")), solution.passes) == ([(1, 0), (1, 7)], 2)
+    assert list(solution.decisions) == [("known", "1")]
 
 
 def test_a_wider_repair_is_applied_only_where_the_narrow_one_left_a_gap(engine):
@@ -75,19 +106,15 @@ def test_a_wider_repair_is_applied_only_where_the_narrow_one_left_a_gap(engine):
     assert sorted(solution.decisions) == [("repaired", "far\t4"), ("repaired", "near\t3"), ("repaired", "near\t4")]
 
 
-@pytest.mark.parametrize("facts", [CROWDED, BROKEN, CROWDED | {"near": [(5, 2)], "used": [(5,)]}])
-def test_one_run_over_the_written_decisions_gives_the_same_rows(facts):
-    engine = BuiltinEngine("test", RULES)
-    solution = engine.solve(facts, lambda: False)
-    replayed = engine.program.solve(facts | decisions.read(engine.program, solution.decisions))
-    assert set(replayed.rows("answer")) == set(solution.rows("answer"))
-    assert set(engine.program.solve(facts).rows("answer")) != set(solution.rows("answer"))
-
-
-@pytest.mark.parametrize("decision", [("gone", "1"), ("holds", "$Top\t$Many"), ("full", "$Gone"), ("repaired", "1")])
-def test_decisions_of_other_rules_are_refused(decision):
-    with pytest.raises(ValueError, match=r"no input|no value|zip"):
-        decisions.read(BuiltinEngine("test", RULES).program, [decision])
+@pytest.mark.parametrize("facts", [CROWDED, BROKEN, LATE])
+def test_one_run_over_what_is_written_for_souffle_gives_the_same_rows(facts):
+    engine, replay = BuiltinEngine("test", RULES), {}
+    for relation, line in decide([Source("test", RULES)], facts, lambda: False).replay:
+        cells = [int(cell) if cell.isdecimal() else cell for cell in line.split("\t")]
+        replay.setdefault(relation, []).append(tuple(cells))
+    answer = set(engine.solve(facts, lambda: False).rows("answer"))
+    assert set(engine.program.solve(facts | replay).rows("answer")) == answer
+    assert set(engine.program.solve(facts).rows("answer")) != answer
 
 
 @pytest.mark.parametrize(

@@ -75,8 +75,8 @@ def test_the_results_keep_the_decisions_and_say_so(folder):
     with jscfa.load(folder / "results.duckdb") as results:
         metrics, stored = dict(results.metrics.values), results.sql("FROM internal.decisions")
         assert set(stored.relation) >= {*LIMITS, "repaired"}
-        assert (metrics["coarse"], metrics["coarse_rerun"], metrics["decisions"]) == (1, 1, len(stored))
-        assert metrics["passes"] > 1
+        assert (metrics["coarse"], metrics["decisions"]) == (1, len(stored))
+        assert metrics["coarse_rerun"] == (metrics["passes"] > 1)
         assert not results.partial
 
 
@@ -103,7 +103,9 @@ def test_facts_come_with_the_decisions(run_jscfa, folder, tmp_path):
     assert "decisions for rules.dl" in outcome.out
     with jscfa.load(folder / "results.duckdb") as results:
         for relation, rows in results.sql("FROM internal.decisions").groupby("relation").row:
-            assert (tmp_path / f"{relation}.facts").read_text().splitlines() == list(rows)
+            lines = (tmp_path / f"{relation}.facts").read_text().splitlines()
+            for row in rows:
+                assert any(re.fullmatch(re.escape(row).replace("_", ".+"), line) for line in lines), row
 
 
 def test_plain_souffle_gives_the_same_edges_from_those_facts(run_jscfa, souffle, folder, tmp_path):
@@ -137,7 +139,7 @@ def test_the_token_itself(why):
 def test_a_call_with_too_many_targets(why):
     steps = why(8, "many7")
     assert steps[0] == (7, "defined, stored in an element")
-    assert steps[1][1].endswith("called, as a guess")
+    assert steps[1] == (8, "read from an element, merged with other values, called")
     assert grounds(steps)[0] == (8, "rests on the approximation saturation (crowded")
 
 
@@ -179,11 +181,10 @@ def test_why_repeats_the_switches(run_jscfa, tmp_path, flags):
     )
 
 
-@pytest.mark.parametrize("change", ["SET relation = 'gone'", "SET row = '$Gone'"])
-def test_decisions_of_another_version_are_refused(run_jscfa, folder, tmp_path, change):
+def test_results_that_the_rules_no_longer_give_are_refused(run_jscfa, folder, tmp_path):
     (tmp_path / "results").write_bytes((folder / "results.duckdb").read_bytes())
     with duckdb.connect(tmp_path / "results") as database:
-        database.execute(f"UPDATE internal.decisions {change}")
+        database.execute("UPDATE metrics SET value = value + 1 WHERE name = 'call_edges'")
     outcome = run_jscfa("why", tmp_path / "results", "main.js:22")
     assert outcome.status == 1
     assert outcome.err.endswith("has changed; analyse again\n")
