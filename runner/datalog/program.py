@@ -89,14 +89,16 @@ def compile_program(
     chosen = frozenset(optimisations)
     if unknown := chosen - OPTIMISATIONS:
         raise ValueError(f"unknown optimisations: {', '.join(sorted(unknown))}")
-    text = Text(source, [Path(folder) for folder in include_dirs])
-    identity = ascii((_compiler_version(), sorted(chosen), text.lines, text.origins))
+    text = cache(lambda: Text(source, [Path(folder) for folder in include_dirs]))
+    # Joining the files takes longer than loading the plans, and a source without includes is known without it.
+    is_whole = isinstance(source, Source) and ".include" not in source.text
+    identity = ascii((_compiler_version(), sorted(chosen), source if is_whole else (text().lines, text().origins)))
     path = cache_dir() / "datalog" / f"{hashlib.sha256(identity.encode()).hexdigest()}.bin"
     payload = read_entry(path)
     if payload is None:
         from jscfa.datalog.compiler import compile_text
 
-        payload = pickle.dumps(compile_text(text, chosen))
+        payload = pickle.dumps(compile_text(text(), chosen))
         write_entry(path, payload)
     return Program(pickle.loads(payload), path, chosen, profile)
 

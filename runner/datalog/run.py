@@ -74,6 +74,7 @@ class Run(State):
         # The facts of inputs that have rules too, for when those are cleared.
         self._given: dict[str, list[Sequence[Row] | Packed]] = defaultdict(list)
         self._starts: dict[tuple[int, str], list[int]] = {}
+        self._needs: dict[frozenset[int], list[int]] = {}
         self._firings: dict[int, Firing] = {}
         self._watched: set[str] = set()
         self.watch(watch)
@@ -138,11 +139,14 @@ class Run(State):
         self._inexact.update(self._home[name] for name in self.refused())
 
     def _needed(self, relations: Iterable[str]) -> list[int]:
-        needed = {self._home[name] for name in relations}
-        for number in range(max(needed, default=0), -1, -1):
-            if number in needed:
-                needed.update(self._home[name] for name in _lower(self._strata[number]))
-        return sorted(needed)
+        homes = frozenset(self._home[name] for name in relations)
+        if homes not in self._needs:
+            needed = set(homes)
+            for number in range(max(needed, default=0), -1, -1):
+                if number in needed:
+                    needed.update(self._home[name] for name in _lower(self._strata[number]))
+            self._needs[homes] = sorted(needed)
+        return self._needs[homes]
 
     def _update(self, number: int, observe: Callable[[], bool] | None) -> None:
         stratum, seen, versions = self._strata[number], self._seen.get(number), self._versions

@@ -40,6 +40,8 @@ def write_results(path: Path, tables: Tables, options: Options) -> None:
 def write_tables(path: Path, tables: Iterable[Table]) -> None:
     """A large table is compressed and stored before the next is asked for, which may not be ready yet."""
     try:
+        # This takes as long as writing a small result, so it comes before the tables, which may not be ready anyway.
+        checked = _check_replaceable(path)
         with replacing(path) as draft:
             with duckdb.connect(draft, config={**_CONFIG}) as database:
                 database.execute("SET enable_progress_bar = false; BEGIN; CREATE SCHEMA internal")
@@ -48,7 +50,17 @@ def write_tables(path: Path, tables: Iterable[Table]) -> None:
                     if name == "internal.sources" or len(columns[0]) > _MANY_ROWS:
                         database.execute("COMMIT; BEGIN")
                 database.execute(f"{POINTS_TO_VIEW}; COMMIT; CHECKPOINT")
-            if path.exists() and path.stat().st_size and not holds_results(path):
-                raise JscfaError(f"{path}: will not replace a database that is not a jscfa result")
+            _check_replaceable(path, checked)
     except duckdb.Error as error:
         raise JscfaError(f"{path}: cannot write: {str(error).splitlines()[0]}") from error
+
+
+def _check_replaceable(path: Path, checked: object = None) -> object:
+    """Gives the state of the file. In the state `checked`, it is not opened again."""
+    if not path.exists():
+        return None
+    status = path.stat()
+    state = status.st_ino, status.st_size, status.st_ctime_ns
+    if state != checked and status.st_size and not holds_results(path):
+        raise JscfaError(f"{path}: will not replace a database that is not a jscfa result")
+    return state
