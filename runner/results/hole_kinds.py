@@ -27,7 +27,7 @@ KINDS = {
         merges=True,
     ),
     "crowded": Kind(
-        "the merged functions are too many to follow values into their calls",
+        "too many merged functions meet here to follow them all",
         "`jscfa diagnose` finds where they meet; --exclude leaves out a bundle that you do not need",
     ),
     "merged": Kind(

@@ -11,7 +11,7 @@ from jscfa.explain.source_map import key_phrase
 from jscfa.extractor.symbols import as_name, escape_name
 from jscfa.rules.variant import assemble
 
-LIMITS = {"saturated": 8, "crowded": 40, "merged": 20}
+LIMITS = {"saturated": 8, "merged": 20}
 
 
 def listed(member, count):
@@ -25,7 +25,7 @@ object.run();
 const some = [{listed("function some#() {}", 20)}];
 const one = some[process.argv.length];
 one();
-const many = [{listed("function many#() {}", 200)}];
+const many = [one, {listed("function many#() {}", 20)}];
 many[process.argv.length]();
 function same(x) {{ return x; }}
 function left() {{}} function right() {{}}
@@ -136,11 +136,11 @@ def test_the_token_itself(why):
     assert grounds(steps) == [(2, "rests on the approximation saturation (saturated")]
 
 
-def test_a_call_with_too_many_targets(why):
-    steps = why(8, "many7")
-    assert steps[0] == (7, "defined, stored in an element")
-    assert steps[1] == (8, "read from an element, merged with other values, called")
-    assert grounds(steps)[0] == (8, "rests on the approximation saturation (crowded")
+def test_a_function_that_was_merged_twice(why):
+    steps = why(8, "some7")
+    assert steps[:2] == [(4, "defined, stored in an element"), (5, "read from an element, merged with other values")]
+    assert steps[2] == (8, "called")
+    assert {line for line, _ in grounds(steps)} == {5, 8}
 
 
 def test_a_function_whose_contexts_were_merged(why):
