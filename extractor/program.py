@@ -140,7 +140,8 @@ class _Extraction:
         suffix = extension(path)
         if suffix in (".mjs", ".mts") or suffix in COMPONENTS:
             return "esm"
-        if suffix in (".cjs", ".cts"):
+        # `require` takes a file without an extension for CommonJS, whatever its package says.
+        if suffix in (".cjs", ".cts", ""):
             return "commonjs"
         package = self._files.package_scope(os.path.dirname(path))
         if package is not None and package.text("type") == "module":
