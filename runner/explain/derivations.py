@@ -85,6 +85,8 @@ class Derivations:
                     is_placed = self._has_place(premise) and premise.relation not in _INCIDENTAL
                     if is_placed or premise == self._carrier(fact):
                         pending.append(premise)
+                    elif not self._has_place(premise) and "Value" not in self.types(premise):
+                        yield from self.premises(premise)  # It may only sum up some decisions.
 
     def callee_behind(self, edge: Fact, function: int | None) -> Fact | None:
         """The fact that brings `function`, or without one any target, to the site of `edge`. None for an import."""

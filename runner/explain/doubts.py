@@ -52,6 +52,9 @@ class Doubts:
         switch = self._switches.get(name)
         if switch is None:
             return Step(id, action, f"the decision {name}")
+        if switch.sort == "approximation" and name not in KINDS:
+            # Several decisions may lead up to one hole, which is what the results show.
+            name = next((kind for kind in self._holes.get(id, ()) if f'"{kind}")' in shipped(switch.file).text), name)
         why = KINDS[name].why if name in KINDS else switch.summary[:1].lower() + switch.summary[1:].rstrip(".")
         return Step(id, action, f"the {switch.sort} {switch.name} ({'' if name == switch.name else f'{name}: '}{why})")
 
