@@ -1,4 +1,4 @@
-"""Generated programs, run under Node: the kernel misses no call, and no approximation leaves a function dead that ran."""
+"""Generated programs, run under Node: the kernel misses no call, and no function that ran is ever dead."""
 
 import json
 import re
@@ -76,4 +76,4 @@ def test_no_function_that_ran_is_dead(root, trace, limit):
         alive |= {place(function) for relation in ("reachable", "possible") for (function,) in solution.rows(relation)}
         decided |= {relation for relation, _ in solution.decisions}
     assert sorted(trace.functions.keys() - alive) == []
-    assert limit is None or decided >= {"saturated", "merged", "repaired"}
+    assert limit is None or decided >= {"saturated", "many_frames", "crowded", "repaired"}
