@@ -3,7 +3,7 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-_BASE = ("facts", "links", "trust", "pass", "constants", "builtins", "presence", "primitives", "answers")
+_BASE = ("facts", "links", "trust", "merging", "pass", "constants", "builtins", "presence", "primitives", "answers")
 _VALUES = ("operators", "values", "value_answers")
 _FLOW = ("slots", "order")
 _TYPESTATE = ("conditions", "typestate")

@@ -1,25 +1,32 @@
 """Analyses snippets with the layers, and gives the tables without writing a results file."""
 
+import re
 from collections import defaultdict
 from functools import cache
 
 from jscfa.analysis import pipeline
+from jscfa.analysis.layers import RefiningEngine
 from jscfa.analysis.options import Options
+from jscfa.engines.builtin import BuiltinEngine
 from jscfa.results.tables import tabulate
 
 
 @cache
-def _prepared(flags):
+def _prepared(flags, limit):
     options = Options(("unused",), **dict(flags))
     variant = pipeline.choose_rules(options)
-    return variant, pipeline.prepare_engine(variant, options)
+    if limit is None:
+        return variant, pipeline.prepare_engine(variant, options)
+    rules, count = re.subn(r'^(limit\("\w+"), \d+', rf"\1, {limit}", variant.text, flags=re.M)
+    assert count
+    return variant, RefiningEngine(BuiltinEngine("limited", rules))
 
 
 class Analysed:
-    """`table(name, *columns)` gives a set of rows."""
+    """`table(name, *columns)` gives a set of rows. `limit` replaces the limits of all approximations."""
 
-    def __init__(self, *paths, **flags):
-        variant, engine = _prepared(tuple(sorted(flags.items())))
+    def __init__(self, *paths, limit=None, **flags):
+        variant, engine = _prepared(tuple(sorted(flags.items())), limit)
         options = Options(tuple(map(str, paths)), root=str(paths[0].parent), cache=False, **flags)
         extraction = pipeline.extract(options, layers=variant.layers)
         assert not [file.diagnostics for file in extraction.program.files if file.status != "ok"]

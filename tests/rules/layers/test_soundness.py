@@ -35,11 +35,11 @@ def observations(folder, node):
     return seen
 
 
-@pytest.mark.parametrize("flow_sensitive", [False, True])
-def test_every_observed_value_is_predicted(folder, observations, flow_sensitive):
+@pytest.mark.parametrize(("flow_sensitive", "limit"), [(False, None), (True, None), (True, 2)])
+def test_every_observed_value_is_predicted(folder, observations, flow_sensitive, limit):
     missed, as_constants, total = [], 0, 0
     for file, seen in observations.items():
-        result = Analysed(folder / file, values=True, flow_sensitive=flow_sensitive)
+        result = Analysed(folder / file, limit=limit, values=True, flow_sensitive=flow_sensitive)
         predicted = result.table("variable_values", "line", "variable", "type", "constant")
         for line, name, type, text in seen:
             total += 1
