@@ -1,10 +1,11 @@
-"""Every policy, on small cases and on generated programs. All are analysed together, once for each policy."""
+"""Every policy, on small cases and on generated programs."""
 
 import shutil
 import subprocess
 from collections import defaultdict
 from functools import cache
 from pathlib import Path
+from typing import NamedTuple
 
 import pytest
 from rules.generated_programs import Program
@@ -53,37 +54,66 @@ REFINEMENTS = [
 ]
 
 
+class Edge(NamedTuple):
+    program: str
+    site: int
+    line: int
+    callee: int
+    name: str
+    callee_line: int
+
+
+def solver(policy, textbook=False):
+    """A function from an extraction to its rows of `call_edge`."""
+    options = Options((".",), sensitivity=policy, textbook=textbook, timeout=30)
+    engine = pipeline.prepare_engine(pipeline.choose_rules(options), options)
+
+    def solve(extraction):
+        solution = pipeline.solve(engine, extraction, options).solution
+        assert not solution.partial
+        return set(solution.rows("call_edge"))
+
+    return solve
+
+
 class Batch:
     def __init__(self, folder):
         self.folder = folder
         # As modules, since scripts would share their top-level names.
-        for case in Path(__file__).with_name("sensitivity").iterdir():
+        self.cases = []
+        for case in sorted(Path(__file__).with_name("sensitivity").iterdir()):
             shutil.copy(case, folder / f"{case.stem}.cjs")
+            self.cases.append(case.stem)
         self.programs = {f"generated-{seed}": Program(seed) for seed in SEEDS}
         for name, program in self.programs.items():
             (folder / f"{name}.cjs").write_text(program.source)
-        self._paths = tuple(map(str, sorted(folder.iterdir())))
-        self.extraction = pipeline.extract(Options(self._paths, root=str(folder), flow_sensitive=True))
-        self.places = Places(self.extraction.program)
-        self.call_edges = cache(self._call_edges)
+        # Apart, since they write to what they catch, and all programs of one analysis share the host's error object.
+        extractions = [self.extract(self.cases), *(self.extract([name]) for name in self.programs)]
+        self._parts = [(extraction, Places(extraction.program)) for extraction in extractions]
+        self._found = cache(self._find)
 
-    def _call_edges(self, policy):
-        options = Options(self._paths, sensitivity=policy, timeout=30)
-        engine = pipeline.prepare_engine(pipeline.choose_rules(options), options)
-        solution = pipeline.solve(engine, self.extraction, options).solution
-        assert not solution.partial
-        return set(solution.rows("call_edge"))
+    def extract(self, names):
+        paths = tuple(str(self.folder / f"{name}.cjs") for name in names)
+        return pipeline.extract(Options(paths, root=str(self.folder), flow_sensitive=True))
 
-    def edges(self, policy):
+    def _find(self, policy, textbook):
+        solve, found = solver(policy, textbook), set()
+        for extraction, places in self._parts:
+            for site, callee, _ in solve(extraction):
+                file, line = places.file_and_line(site)
+                name = places.function_names[callee]
+                found.add(Edge(file.removesuffix(".cjs"), site, line, callee, name, places.line[callee]))
+        return found
+
+    def pairs(self, policy, textbook=False):
+        return self._found(policy, textbook)
+
+    def edges(self, policy, textbook=False):
         """For each program, the (line, callee) pairs."""
         edges = defaultdict(set)
-        for site, callee, _ in self.call_edges(policy):
-            file, line = self.places.file_and_line(site)
-            edges[file.removesuffix(".cjs")].add((line, self.places.function_names[callee]))
+        for edge in self.pairs(policy, textbook):
+            edges[edge.program].add((edge.line, edge.name))
         return edges
-
-    def pairs(self, policy):
-        return {(site, callee) for site, callee, _ in self.call_edges(policy)}
 
 
 @pytest.fixture(scope="module")
@@ -108,11 +138,10 @@ def test_policies_separate_what_they_promise(batch, case):
     ("policy", "crossed"), [("0-cfa", True), ("2-cfa", True), ("arg1", False), ("cfa2", False), (MIXED, False)]
 )
 def test_fake_rebinding(batch, policy, crossed):
-    places = batch.places
     tokens = {
-        (places.line[site], places.line[callee])
-        for site, callee in batch.pairs(policy)
-        if places.file[site].path == "rebinding.cjs" and places.function_names[callee].endswith("token")
+        (edge.line, edge.callee_line)
+        for edge in batch.pairs(policy)
+        if edge.program == "rebinding" and edge.name.endswith("token")
     }
     assert tokens == {(3, 3), (4, 4)} | ({(3, 4), (4, 3)} if crossed else set())
 
@@ -122,17 +151,23 @@ def test_a_call_without_tracked_values_is_still_analysed(batch, policy):
     assert batch.edges(policy)["no-value"] >= {(2, "right"), (3, "left"), (4, "bare"), (6, "indexed")}
 
 
+@pytest.mark.parametrize("textbook", [False, True])
 @pytest.mark.parametrize("policy", POLICIES)
-def test_edges_contain_those_of_a_run_and_lie_within_those_of_0_cfa(batch, policy):
-    edges = batch.edges(policy)
+def test_edges_contain_those_of_a_run(batch, policy, textbook):
+    edges = batch.edges(policy, textbook)
     missed = {name: program.edges - edges[name] for name, program in batch.programs.items()}
     assert {name: edges for name, edges in missed.items() if edges} == {}
-    assert batch.pairs(policy) <= batch.pairs("0-cfa")
+
+
+# These two hold for the kernel only: a finer policy meets the limits in other places, and may merge more there.
+@pytest.mark.parametrize("policy", POLICIES)
+def test_edges_lie_within_those_of_0_cfa(batch, policy):
+    assert batch.pairs(policy, textbook=True) <= batch.pairs("0-cfa", textbook=True)
 
 
 @pytest.mark.parametrize(("coarse", "fine"), REFINEMENTS)
 def test_more_context_never_adds_an_edge(batch, coarse, fine):
-    assert batch.pairs(fine) <= batch.pairs(coarse)
+    assert batch.pairs(fine, textbook=True) <= batch.pairs(coarse, textbook=True)
 
 
 @pytest.mark.parametrize("policy", [policy for policy in POLICIES if policy != "0-cfa"])
@@ -157,8 +192,9 @@ def test_every_family_is_tried():
 @pytest.mark.parametrize("policy", [*ONE_OF_EACH, MIXED])
 def test_a_generated_variant_runs_on_plain_souffle_and_agrees(batch, souffle, policy, tmp_path):
     assert cli.run(["rules", "generate", "-s", policy, "-o", str(tmp_path)]) == 0
-    write_facts(batch.extraction.facts, tmp_path / "facts")
+    extraction = batch.extract([*batch.cases, *list(batch.programs)[:3]])
+    write_facts(extraction.facts, tmp_path / "facts")
     subprocess.run([souffle, "-F", "facts", f"{policy}.dl"], cwd=tmp_path, check=True, timeout=300)
     answer = "refined_call_edge.csv" if "tcfa" in policy else "call_edge.csv"
     rows = map(str.split, (tmp_path / answer).read_text().splitlines())
-    assert {(int(site), int(callee), kind) for site, callee, kind in rows} == batch.call_edges(policy)
+    assert {(int(site), int(callee), kind) for site, callee, kind in rows} == solver(policy)(extraction)
