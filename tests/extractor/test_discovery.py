@@ -129,3 +129,14 @@ def test_bad_input_gets_one_line(tmp_path, entry, options, message):
     with pytest.raises(ExtractionError) as error:
         extracted(tmp_path, {"docs/a.md": "", "blob.js": bytes(range(256))}, entry, **options)
     assert str(error.value).endswith(message)
+
+
+def test_a_required_file_without_an_extension_is_commonjs_in_a_package_of_modules(tmp_path):
+    files = {
+        "package.json": {"type": "module"},
+        "main.cjs": "require('./tool')();",
+        "tool": "module.exports = function tool() {};",
+    }
+    program = extracted(tmp_path, files, "main.cjs")
+    assert imports(program, "main.cjs") == ["tool"]
+    assert {each.path: each.facts.kind for each in program.files} == {"main.cjs": "commonjs", "tool": "commonjs"}

@@ -48,7 +48,7 @@ def trace(root, node, tmp_path_factory):
     return load(folder / "run.trace")
 
 
-@pytest.mark.parametrize("name", map(marked, CASES))
+@pytest.mark.parametrize("name", [marked(name) for name in CASES])
 def test_the_graph_has_the_expected_edges(graph_of, name):
     graph, expectations = graph_of(name), CASES[name].expectations
     assert expectations
