@@ -27,7 +27,8 @@ def calls(folder, source, models=None, **options):
 
 
 def test_the_example_in_the_docs(tmp_path):
-    assert calls(tmp_path, example("js")) == {(4, "run", "escaped"), (5, "connect", "escaped")}
+    escaped = {(4, "run", "escaped"), (5, "connect", "escaped"), (5, "close", "escaped")}
+    assert calls(tmp_path, example("js")) == escaped | {(3, "run", "call"), (5, "close", "call")}
     found = calls(tmp_path, example("js"), example("toml"))
     assert found == {(3, "run", "call"), (5, "connect", "callback"), (5, "close", "call")}
 
@@ -51,6 +52,27 @@ def test_a_model_stands_in_for_a_package_that_is_left_out(tmp_path, options):
     assert (3, "run", "call") in calls(tmp_path, example("js"), example("toml"), **options)
 
 
+def test_a_function_that_a_model_makes_as_in_the_docs(tmp_path):
+    wrapper = re.search(r'```toml\n("once".*?)```', PAGE.read_text(encoding="utf-8"), re.S)[1]
+    source = "const o = { run: once(function inner() {\nthis.step(); }), step() {} };\no.run();"
+    assert calls(tmp_path, source, f"version = 1\n[functions]\n{wrapper}") == {
+        (2, "step", "call"),
+        (3, "inner", "callback"),
+    }
+
+
+def test_a_list_gives_keys(tmp_path):
+    source = "const table = { GET() {}, PUT() {}, x() {} };\nfor (const verb of require('web').VERBS) table[verb]();"
+    models = 'version = 1\n[modules]\nweb = "web"\n[lists]\n"web.VERBS" = "GET PUT"'
+    assert calls(tmp_path, source, models) == {(2, "GET", "call"), (2, "PUT", "call")}
+
+
+def test_a_module_of_the_host_gets_at_less_than_an_absent_one(tmp_path):
+    source = 'require("device").watch({ changed() {}, inner: { deep() {} } });'
+    assert calls(tmp_path, source) == {(1, "changed", "escaped"), (1, "deep", "escaped")}
+    assert calls(tmp_path, source, 'version = 1\nhost = "device"') == {(1, "changed", "escaped")}
+
+
 def test_a_later_entry_replaces_a_shipped_one(tmp_path):
     source = "setTimeout(function later() {});"
     assert calls(tmp_path, source) == {(1, "later", "callback")}
@@ -66,6 +88,8 @@ def test_a_later_entry_replaces_a_shipped_one(tmp_path):
         ("result = [arg1, arg0]", "host(a, b)[0]()", "b"),
         ("result = arg0[arg1]", "host({ a, b }, 'b')()", "b"),
         ("result = arg0.b()", "host({ a, b })", "b"),
+        ("result = unpacked(arg0)[1]", "host([a, b])()", "b"),
+        ('result = arg0["@own"]', "host({ a }, b)()", "a"),
         ("result = items(arg0)", "host(new Set([a]), b)()", "a"),
         ("result = absent(1, arg0) | present(2, arg1)", "host(a)(); host(a, b)()", "a"),
         ("result = arg0[lower(arg1)]", "host({ a, b }, 'B')(); this.B", "b"),
