@@ -13,7 +13,6 @@ from rules.generated_programs import Program
 from jscfa import cli
 from jscfa.analysis import pipeline
 from jscfa.analysis.options import Options
-from jscfa.extractor.fact_files import write_facts
 from jscfa.results.places import Places
 from jscfa.rules.policy_names import FAMILIES, parse_policy
 
@@ -92,9 +91,9 @@ class Batch:
         self._parts = [(extraction, Places(extraction.program)) for extraction in extractions]
         self._found = cache(self._find)
 
-    def extract(self, names):
+    def extract(self, names, flow_sensitive=True):
         paths = tuple(str(self.folder / f"{name}.cjs") for name in names)
-        return pipeline.extract(Options(paths, root=str(self.folder), flow_sensitive=True))
+        return pipeline.extract(Options(paths, root=str(self.folder), flow_sensitive=flow_sensitive))
 
     def _find(self, policy, textbook):
         solve, found = solver(policy, textbook), set()
@@ -192,9 +191,13 @@ def test_every_family_is_tried():
 @pytest.mark.parametrize("policy", [*ONE_OF_EACH, MIXED])
 def test_a_generated_variant_runs_on_plain_souffle_and_agrees(batch, souffle, policy, tmp_path):
     assert cli.run(["rules", "generate", "-s", policy, "-o", str(tmp_path)]) == 0
-    extraction = batch.extract([*batch.cases, *list(batch.programs)[:3]])
-    write_facts(extraction.facts, tmp_path / "facts")
+    names = [*batch.cases, *list(batch.programs)[:3]]
+    paths = [str(batch.folder / f"{name}.cjs") for name in names]
+    assert cli.run(["facts", *paths, "--root", str(batch.folder), "-s", policy, "-o", str(tmp_path / "facts")]) == 0
     subprocess.run([souffle, "-F", "facts", f"{policy}.dl"], cwd=tmp_path, check=True, timeout=300)
-    answer = "refined_call_edge.csv" if "tcfa" in policy else "call_edge.csv"
+    in_order = "tcfa" in policy
+    answer = "refined_call_edge.csv" if in_order else "call_edge.csv"
     rows = map(str.split, (tmp_path / answer).read_text().splitlines())
-    assert {(int(site), int(callee), kind) for site, callee, kind in rows} == solver(policy)(extraction)
+    assert {(int(site), int(callee), kind) for site, callee, kind in rows} == solver(policy)(
+        batch.extract(names, in_order)
+    )

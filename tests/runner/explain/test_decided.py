@@ -32,7 +32,7 @@ function left() {{}} function right() {{}}
 same(left)();
 {listed("same(right)", 100)};
 const tool = {{ sharpen() {{}} }};
-let lost; eval("lost = tool");
+let lost;
 lost.sharpen();
 const config = {{ hooks: {{ done() {{}} }} }};
 require("nowhere").start(config);
