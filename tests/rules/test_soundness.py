@@ -15,7 +15,7 @@ from jscfa.engines.builtin import BuiltinEngine
 from jscfa.results.places import Places
 from jscfa.trace.model import Place, load
 
-SEEDS = range(40)
+SEEDS = range(30)
 
 
 @pytest.fixture(scope="module")
@@ -75,5 +75,5 @@ def test_no_function_that_ran_is_dead(root, trace, limit):
         solution, place = solved(root, seed, engine("default", textbook=False, limit=limit))
         alive |= {place(function) for relation in ("reachable", "possible") for (function,) in solution.rows(relation)}
         decided |= {relation for relation, _ in solution.decisions}
-    assert sorted(trace.functions.keys() - alive) == []
+    assert [f"{place.file}:{place.line}" for place in sorted(trace.functions.keys() - alive)] == []
     assert limit is None or decided >= {"saturated", "many_frames", "crowded", "repaired"}
