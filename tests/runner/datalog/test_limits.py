@@ -55,7 +55,8 @@ def test_an_observer_cannot_change_the_run():
 
 
 def test_ctrl_c_interrupts_a_join_without_an_observer():
-    code = """import threading
+    code = """import signal, threading
+signal.signal(signal.SIGINT, signal.default_int_handler)  # Background jobs ignore it.
 threading.Timer(0.2, lambda: print("solving", flush=True)).start()
 try:
     run.solve()
