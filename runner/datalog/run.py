@@ -110,6 +110,12 @@ class Run(State):
         for number in sorted(self._inexact | self._stopped | {self._home[name] for name in self._watched}):
             self._clear(number)
 
+    def keep_only_outputs(self) -> None:
+        """Frees the other relations. The run cannot go on afterwards."""
+        for name, relation in self._database.schema.relations.items():
+            if not relation.is_output and name in self._database.numbers:
+                self._kernel.clear(self._database.numbers[name])
+
     def _inputs(self, facts: Facts) -> list[tuple[str, Sequence[Row] | Packed]]:
         relations = self._database.schema.relations
         return [(name, rows) for name, rows in facts.items() if name in relations and relations[name].is_input]

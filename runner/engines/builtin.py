@@ -32,7 +32,10 @@ class BuiltinEngine:
         with datalog_errors():
             rounds = solve_in_rounds(self.program, facts, observe)
             rounds.run.solve(observe)
-        return BuiltinSolution(rounds.run, outlined(self.program, rounds.run, facts), rounds.passes)
+        solution = BuiltinSolution(rounds.run, outlined(self.program, rounds.run, facts), rounds.passes)
+        # Making the tables needs memory too.
+        rounds.run.keep_only_outputs()
+        return solution
 
 
 class BuiltinSolution:
