@@ -148,6 +148,7 @@ def _answers(layers: Layers = NO_LAYERS) -> list[str]:
 
 
 def _tables(own: Sequence[Part], whole: Sequence[Part], layers: Layers = NO_LAYERS) -> tuple[Output, ...]:
+    # Whole programs that the first release generated put out `overgrown`, which is no table.
     answers = [*_answers(layers), "overgrown"] if own else []
     wanted = {relation: where for relation, where in declarations.directives(own, "output") if relation not in answers}
     return declarations.outputs(wanted, whole)

@@ -14,12 +14,12 @@ Observer = Callable[[datalog.State], bool]
 
 
 def solve_in_rounds(
-    program: datalog.Program, facts: Facts, observer: Observer, *, provenance: bool = False, limited: bool = True
+    program: datalog.Program, facts: Facts, observer: Observer, *, provenance: bool = False
 ) -> "Rounds":
-    """Without `limited`, only repairs and lessons are decided. The answers are left for one more `solve`."""
+    """The answers are left for one more `solve`."""
     rounds = Rounds(program, program.start(facts, provenance=provenance), observer)
     if {"limit", "wanted"} <= program.relations.keys():
-        rounds.decide(limited)
+        rounds.decide()
     return rounds
 
 
@@ -28,13 +28,12 @@ class Rounds:
         self.run = run
         self.passes = 1
         """How often the rules were solved from the start."""
-        self.rounds = 0
         self._program, self._observer = program, observer
         self._decision_for: dict[str, str] = {}
         self._decided: dict[str, dict[Row, None]] = defaultdict(dict)
 
-    def decide(self, limited: bool) -> None:
-        limits = self._rows("limit") if limited else []
+    def decide(self) -> None:
+        limits = self._rows("limit")
         self._decision_for = {relation: decision for relation, _, decision in limits}
         self.run.watch({relation: size for relation, size, _ in limits})
         self._settle()
@@ -70,7 +69,6 @@ class Rounds:
             self._note(new)
 
     def _refusals(self) -> dict[str, list[Row]]:
-        self.rounds += 1
         self.run.solve(self._observer, only=self._decision_for)
         refused = {} if self.run.partial else self.run.refused()
         return {self._decision_for[name]: keys for name, keys in refused.items()}
@@ -81,7 +79,7 @@ class Rounds:
         return {"repaired": [row[1:] for row in new if row[0] == new[0][0]]} if new else {}
 
     def _rows(self, relation: str) -> list[Row]:
-        """None once the run has been stopped."""
+        """Empty once the run has been stopped."""
         if relation not in self._program.relations or self.run.partial:
             return []
         self.run.solve(self._observer, only=[relation])
