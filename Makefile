@@ -35,13 +35,14 @@ bench: $(VENV)/.runtime datasets/corpus/node_modules/.package-lock.json datasets
 datasets/%/node_modules/.package-lock.json: datasets/%/package-lock.json
 	cd datasets/$* && npm ci --ignore-scripts --no-audit --no-fund --loglevel=error >&2
 
-# The three source folders install as one package, so mypy is shown a copy in that shape.
+# The three source folders install as one package, so the checkers are shown a copy in that shape.
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	rm -rf build/typed && mkdir -p build/typed
 	cp -Rp runner build/typed/jscfa && cp -Rp extractor rules build/typed/jscfa/
 	cp -Rp datasets/benchmark build/typed/
+	PYTHONPATH=build/typed $(BIN)/lint-imports --no-cache --no-logo
 	$(BIN)/mypy build/typed/jscfa build/typed/benchmark
 
 setup: $(VENV)/.dev

@@ -1,20 +1,17 @@
 """The Python interface: `jscfa.analyze`, `jscfa.load` and their `Results`."""
 
-import os
 import shutil
 import tempfile
 import warnings
 import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
-from jscfa.analysis.options import Options
+from jscfa.keywords import PathName, options_from, takes_options
 
 if TYPE_CHECKING:
     from pandas import DataFrame
-
-PathName = str | os.PathLike[str]
 
 
 class Results:
@@ -97,33 +94,8 @@ def unused(results: Results, *, deps: bool = False, possible: bool = False) -> "
     return frame.astype({"hole_line": "Int64", "hole_col": "Int64"}) if possible else frame
 
 
-def analyze(
-    paths: PathName | Iterable[PathName],
-    *,
-    sensitivity: str = "default",
-    select: PathName | None = None,
-    policy: PathName | None = None,
-    rules: PathName | None = None,
-    with_rules: PathName | Iterable[PathName] = (),
-    root: PathName | None = None,
-    output: PathName | None = None,
-    all_functions: bool = False,
-    correlation: bool = True,
-    textbook: bool = False,
-    without: str | Iterable[str] = (),
-    values: bool = False,
-    flow_sensitive: bool = False,
-    typestate: PathName | None = None,
-    deps: bool = True,
-    include: str | Iterable[str] = (),
-    exclude: str | Iterable[str] = (),
-    models: PathName | Iterable[PathName] = (),
-    engine: str = "builtin",
-    compile: bool = False,
-    timeout: float | None = None,
-    max_memory: float | None = None,
-    cache: bool = True,
-) -> Results:
+@takes_options("place", "context", "switches", "layers", "reading", "running", "limits")
+def analyze(paths: PathName | Iterable[PathName], *, output: PathName | None = None, **keywords: Any) -> Results:
     """Analyse files or folders. The arguments are the flags of `jscfa analyze`, with `max_memory` in mebibytes.
 
     `with_rules` is `--with`. Without `output` the results live in a temporary file, for as long as the returned
@@ -131,31 +103,7 @@ def analyze(
     """
     from jscfa.analysis import pipeline
 
-    options = Options(
-        paths=strings(paths),
-        root=None if root is None else os.fspath(root),
-        sensitivity=sensitivity,
-        select=None if select is None else os.fspath(select),
-        policy=None if policy is None else os.fspath(policy),
-        rules=None if rules is None else os.fspath(rules),
-        with_rules=strings(with_rules),
-        all_functions=all_functions,
-        correlation=correlation,
-        textbook=textbook,
-        without=strings(without),
-        values=values,
-        flow_sensitive=flow_sensitive,
-        typestate=None if typestate is None else os.fspath(typestate),
-        deps=deps,
-        include=strings(include),
-        exclude=strings(exclude),
-        models=strings(models),
-        engine=engine,
-        compile=compile,
-        timeout=timeout,
-        max_memory=max_memory,
-        cache=cache,
-    )
+    options = options_from(paths, keywords)
     if output is not None:
         pipeline.analyze(options, Path(output))
         return Results(output)
@@ -168,9 +116,3 @@ def analyze(
         raise
     results._delete_scratch = weakref.finalize(results, shutil.rmtree, scratch, ignore_errors=True)
     return results
-
-
-def strings(one_or_many: PathName | Iterable[PathName]) -> tuple[str, ...]:
-    if isinstance(one_or_many, str | os.PathLike):
-        return (os.fspath(one_or_many),)
-    return tuple(os.fspath(path) for path in one_or_many)

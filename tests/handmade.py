@@ -5,8 +5,8 @@ from collections import defaultdict
 
 from pyroaring import BitMap
 
-from jscfa.analysis.options import Options
 from jscfa.extractor.facts import Diagnostic, FileFacts, Program, SourceFile, Variable
+from jscfa.options import Options
 from jscfa.results.tables import tabulate
 from jscfa.results.writer import write_results
 

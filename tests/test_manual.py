@@ -10,6 +10,7 @@ import typer
 
 import jscfa
 from jscfa import cli
+from jscfa.options import flag_of, option_fields
 
 PROJECT = Path(__file__).parents[1]
 README, DOCS = PROJECT / "README.md", PROJECT / "docs"
@@ -45,8 +46,10 @@ def test_a_command_has_a_section_with_its_flags(name):
     sections = [section.partition("\n") for section in read(DOCS / "commands.md").split("\n## ")[1:]]
     [text] = [text for heading, _, text in sections if name in heading.split(", ")]
     command = typer.main.get_command(cli._application([name])).commands[name]
-    # --format is described once, for all.
-    assert flags_and_subcommands(command) - {"--format", *re.findall(r"[\w-]+", text)} == set()
+    # --format is described once, for all, and the flags of a group under `analyze`.
+    groups = set() if name == "analyze" else set(re.findall(r"\*(\w+)\*", text))
+    grouped = {flag for option in option_fields(groups) for flag in flag_of(option).spellings}
+    assert flags_and_subcommands(command) - {"--format", *grouped, *re.findall(r"[\w-]+", text)} == set()
 
 
 def test_the_python_page_has_every_public_name_and_keyword():

@@ -2,12 +2,12 @@
 
 from dataclasses import asdict
 
-from jscfa.analysis.options import Options
 from jscfa.engines.interface import Engine, Facts, ShouldStop, SolutionView
 from jscfa.errors import UsageError
 from jscfa.extractor.facts import Program, Relations
 from jscfa.extractor.schema import ORDERED_COLUMNS
 from jscfa.extractor.symbols import escape
+from jscfa.options import Options
 from jscfa.rules.layering import Layers
 from jscfa.rules.machine_files import machine_path, read_machine
 from jscfa.rules.variant import Variant

@@ -6,11 +6,10 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
-from jscfa.analysis.budget import Budget
 from jscfa.analysis.compiled_models import compiled_models
 from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, layers_of
-from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
+from jscfa.budget import Budget
 from jscfa.cache import cache_dir
 from jscfa.datalog import Source
 from jscfa.engines.interface import Engine, Facts, Solution
@@ -19,6 +18,7 @@ from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
 from jscfa.extractor.options import LoweringOptions
+from jscfa.options import Options
 from jscfa.results.contents import Tables
 from jscfa.results.dependencies import unimported_dependencies
 from jscfa.results.destination import check_destination
@@ -83,26 +83,30 @@ def analyze(options: Options, output: Path, progress: Progress = silent, scribe:
 
 
 def choose_rules(options: Options) -> Variant:
+    variant = assembled(options)
+    with user_errors():
+        check_layers(variant, options)
+    check_names(variant.tables)
+    return variant
+
+
+def assembled(options: Options) -> Variant:
+    """The rules that `options` ask for, unchecked."""
     correlation, all_functions = options.correlation, options.all_functions
     additions = [Path(path) for path in options.with_rules]
     with user_errors():
         if options.rules is not None:
-            variant = edited(
-                Path(options.rules), correlation=correlation, all_functions=all_functions, additions=additions
-            )
-        else:
-            variant = assemble(
-                options.sensitivity if options.policy is None else Path(options.policy),
-                correlation=correlation,
-                all_functions=all_functions,
-                choices=() if options.select is None else policies_of(read_selection(Path(options.select))),
-                additions=additions,
-                layers=layers_of(options),
-                switches=switched_on(options.textbook, options.without),
-            )
-        check_layers(variant, options)
-    check_names(variant.tables)
-    return variant
+            own = Path(options.rules)
+            return edited(own, correlation=correlation, all_functions=all_functions, additions=additions)
+        return assemble(
+            options.sensitivity if options.policy is None else Path(options.policy),
+            correlation=correlation,
+            all_functions=all_functions,
+            choices=() if options.select is None else policies_of(read_selection(Path(options.select))),
+            additions=additions,
+            layers=layers_of(options),
+            switches=switched_on(options.textbook, options.without),
+        )
 
 
 def prepare_engine(variant: Variant, options: Options, progress: Progress = silent) -> Engine:

@@ -7,9 +7,10 @@ from dataclasses import replace
 from pathlib import Path
 
 from jscfa import __version__, rules
-from jscfa.analysis.options import Options
 from jscfa.extractor.facts import Program
+from jscfa.options import Options
 from jscfa.results.dependencies import unimported_dependencies
+from jscfa.rules.machine_files import machine_path
 
 _LINKS = ("entry", "public_module", "resolves_to", "resolves_outside", "resolves_to_data")
 
@@ -27,6 +28,8 @@ def of_program(program: Program, root: Path) -> str:
 def of_run(content: str, options: Options, rules_text: str) -> str:
     """Limits and the cache are left out: they do not change a result that is complete."""
     models = [*sorted(Path(rules.__file__).parent.glob("library/*.toml")), *map(Path, options.models)]
+    if options.typestate is not None:
+        models.append(machine_path(options.typestate))
     deciding = replace(options, paths=(".",), models=(), with_rules=(), timeout=None, max_memory=None, cache=True)
     return _digest([__version__, content, deciding.to_json(), rules_text, *(file.read_bytes() for file in models)])
 

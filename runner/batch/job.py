@@ -12,9 +12,9 @@ from pathlib import Path
 from typing import Literal
 
 from jscfa import __version__
-from jscfa.analysis.options import Options
 from jscfa.batch.sources import Source, without_credentials
 from jscfa.engines.child import run_child
+from jscfa.options import Options
 
 _GRACE_SECONDS = 30
 _GRACE_MEBIBYTES = 256

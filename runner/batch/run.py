@@ -7,12 +7,12 @@ from dataclasses import replace
 from pathlib import Path
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.options import Options
 from jscfa.batch.executors import Outcomes
 from jscfa.batch.folder import Key, writing
 from jscfa.batch.job import Job, Outcome
 from jscfa.batch.sources import parse_source
 from jscfa.errors import JscfaError
+from jscfa.options import Options
 from jscfa.rules.models import model_facts
 
 

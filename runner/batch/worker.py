@@ -15,10 +15,10 @@ from typing import NoReturn
 import psutil
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.budget import Budget
 from jscfa.batch import fingerprints, tarballs
 from jscfa.batch.git import Remote
 from jscfa.batch.job import Job, Outcome
+from jscfa.budget import Budget
 from jscfa.errors import JscfaError
 from jscfa.results.schema import sql_string
 

@@ -13,9 +13,9 @@ from jscfa.cli import parameters
 from jscfa.cli.output import PARTIAL_STATUS, print_rows
 from jscfa.cli.terminal import counted, printable, progress_line, tell
 from jscfa.errors import UsageError
+from jscfa.options import Options
 
 if TYPE_CHECKING:
-    from jscfa.analysis.options import Options
     from jscfa.reachability.holes import Hole
     from jscfa.results.contents import Tables
 
@@ -25,78 +25,27 @@ _HOLES_SHOWN = 3
 _last_solved: list[object] = []
 
 
+@parameters.with_options("paths", "place", "context", "switches", "layers", "reading", "running", "limits", "report")
 def command(
-    paths: parameters.Paths,
-    root: parameters.Root = None,
-    sensitivity: parameters.Sensitivity = "default",
-    select: parameters.Select = None,
-    policy: Annotated[
-        str | None, typer.Option("--policy", metavar="FILE", help="Your own policy component, in place of -s.")
-    ] = None,
-    rules: Annotated[
-        str | None, typer.Option("--rules", metavar="FILE", help="An edited program from `jscfa rules generate`.")
-    ] = None,
-    with_rules: parameters.WithRules = None,
+    options: Options,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="FILE", help="The results file.")] = Path(
         "results.duckdb"
     ),
     callgraph_json: Annotated[
         Path | None, typer.Option("--callgraph-json", metavar="FILE", help="Also write the graph in Jelly's format.")
     ] = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    values: parameters.Values = False,
-    flow_sensitive: parameters.FlowSensitive = False,
-    typestate: parameters.Typestate = None,
-    no_deps: parameters.NoDeps = False,
-    include: parameters.Include = None,
-    exclude: parameters.Exclude = None,
-    models: parameters.Models = None,
-    engine: parameters.Engine = "builtin",
-    compile: parameters.Compile = False,
-    timeout: parameters.Timeout = None,
-    max_memory: parameters.MaxMemory = None,
-    profile: Annotated[
-        bool, typer.Option("--profile", help="Print each rule's time and rows, not the summary.")
-    ] = False,
     row_format: parameters.Format = "table",
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Analyse a program and write its results file."""
     start = time.perf_counter()
-    from jscfa.analysis.options import Options
     from jscfa.atomic import check_writable, replacing
     from jscfa.results.destination import check_not_source
     from jscfa.results.schema import partial_warning
     from jscfa.results.scribe import scribe_for
 
-    options = Options(
-        paths=tuple(paths),
-        root=root,
-        sensitivity=sensitivity,
-        select=select,
-        policy=policy,
-        rules=rules,
-        with_rules=tuple(with_rules or ()),
-        all_functions=all_functions,
-        correlation=not no_correlation,
-        textbook=textbook,
-        without=tuple(without or ()),
-        values=values,
-        flow_sensitive=flow_sensitive,
-        typestate=typestate,
-        engine=engine,
-        compile=compile,
-        timeout=timeout,
-        max_memory=parameters.mebibytes(max_memory),
-        profile=profile,
-        **parameters.reading(no_deps, include, exclude, models, no_cache),
-    )
     if callgraph_json is not None:
         check_writable(callgraph_json)
-        if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *paths)]:
+        if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *options.paths)]:
             raise UsageError(f"{callgraph_json}: --callgraph-json would overwrite an input or the results")
         check_not_source(callgraph_json)
     with progress_line() as progress, scribe_for(output) as scribe:
@@ -114,7 +63,7 @@ def command(
         with replacing(callgraph_json) as draft:
             draft.write_text(graph, encoding="utf-8")
     _warn(tables)
-    if profile:
+    if options.profile:
         from jscfa.engines.interface import RuleCost
 
         print_rows(RuleCost._fields, solved.solution.profile, row_format)
@@ -139,7 +88,7 @@ def _warn(tables: "Tables") -> None:
         tell(f"warning: {len(problems) - _WARNINGS_SHOWN:,} more are in the table `diagnostics`")
 
 
-def _summary(tables: "Tables", options: "Options", output: Path, seconds: float) -> list[str]:
+def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -> list[str]:
     from jscfa.reachability.holes import holes_of
     from jscfa.results.hole_kinds import kind_named
 

@@ -14,13 +14,25 @@ from jscfa.cli import parameters
 from jscfa.cli.output import PARTIAL_STATUS
 from jscfa.cli.terminal import counted, printable, tell
 from jscfa.errors import UsageError
+from jscfa.options import Options
 
 if TYPE_CHECKING:
     from jscfa.batch.executors import Outcomes
     from jscfa.batch.job import Job
 
 
+@parameters.with_options(
+    "with_rules",
+    "switches",
+    "layers",
+    "reading",
+    "running",
+    "limits",
+    timeout=parameters.Limit(600, "The solver's time in each run."),
+    max_memory=parameters.Limit("4G", "Its memory in each run."),
+)
 def command(
+    options: Options,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the results.")],
     repositories: Annotated[
         list[str] | None, typer.Argument(metavar="[REPO]...", help="Folders, git URLs, and tarballs or their URLs.")
@@ -37,28 +49,12 @@ def command(
     scheduler: Annotated[
         str | None, typer.Option("--scheduler", metavar="ADDRESS", help="Run on the workers of this Dask scheduler.")
     ] = None,
-    timeout: Annotated[
-        float, typer.Option("--timeout", metavar="SECONDS", help="The solver's time in each run.")
-    ] = 600,
-    max_memory: Annotated[str, typer.Option("--max-memory", metavar="SIZE", help="Its memory in each run.")] = "4G",
     prune: Annotated[bool, typer.Option("--prune", help="Delete the stored runs that are not asked for.")] = False,
-    with_rules: parameters.WithRules = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    no_deps: parameters.NoDeps = False,
-    include: parameters.Include = None,
-    exclude: parameters.Exclude = None,
-    models: parameters.Models = None,
-    engine: parameters.Engine = "builtin",
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Analyse many repositories into one set of tables. Run again, it does only what is new, changed or failed."""
     from rich import progress
     from rich.console import Console
 
-    from jscfa.analysis.options import Options
     from jscfa.batch.executors import run_locally, run_on_cluster
     from jscfa.batch.run import plan, run_batch
     from jscfa.batch.sources import read_list
@@ -68,18 +64,6 @@ def command(
         raise UsageError("name the repositories, as arguments or in a file given with --from")
     if scheduler is not None and at_once is not None:
         raise UsageError("with --scheduler, the workers' threads decide how many runs go at a time; leave out --jobs")
-    options = Options(
-        paths=(os.curdir,),
-        with_rules=tuple(with_rules or ()),
-        all_functions=all_functions,
-        correlation=not no_correlation,
-        textbook=textbook,
-        without=tuple(without or ()),
-        engine=engine,
-        timeout=timeout,
-        max_memory=parameters.mebibytes(max_memory),
-        **parameters.reading(no_deps, include, exclude, models, no_cache),
-    )
     jobs = plan(repositories, sensitivities or ["default"], options)
 
     def execute(jobs: Sequence["Job"]) -> "Outcomes":

@@ -8,10 +8,22 @@ import typer
 from jscfa.cli import parameters
 from jscfa.cli.output import print_rows
 from jscfa.cli.terminal import counted, progress_line, tell
+from jscfa.options import Options
 
 
+@parameters.with_options(
+    "paths",
+    "place",
+    "switches",
+    "layers",
+    "reading",
+    "running",
+    "limits",
+    but=["typestate"],
+    timeout=parameters.Limit(60, "The limit for each policy."),
+)
 def command(
-    paths: parameters.Paths,
+    options: Options,
     sensitivities: Annotated[
         list[str] | None, typer.Option("-s", "--sensitivity", metavar="POLICY", help="A policy to try. Repeatable.")
     ] = None,
@@ -27,41 +39,13 @@ def command(
     plot: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE", help="Draw precision against time: .png, .svg or .pdf.")
     ] = None,
-    timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each policy.")] = 60,
-    max_memory: parameters.MaxMemory = None,
-    root: parameters.Root = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    no_deps: parameters.NoDeps = False,
-    include: parameters.Include = None,
-    exclude: parameters.Exclude = None,
-    models: parameters.Models = None,
-    engine: parameters.Engine = "builtin",
-    compile: parameters.Compile = False,
     row_format: parameters.Format = "table",
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Analyse a program under several policies and print each one's precision and cost."""
-    from jscfa.analysis.options import Options
     from jscfa.comparison import tables
     from jscfa.comparison.plot import check_plot, write_plot
     from jscfa.comparison.runs import run_all
 
-    options = Options(
-        paths=tuple(paths),
-        root=root,
-        all_functions=all_functions,
-        correlation=not no_correlation,
-        textbook=textbook,
-        without=tuple(without or ()),
-        engine=engine,
-        compile=compile,
-        timeout=timeout,
-        max_memory=parameters.mebibytes(max_memory),
-        **parameters.reading(no_deps, include, exclude, models, no_cache),
-    )
     if plot is not None:
         check_plot(plot)
     with progress_line() as progress:

@@ -8,6 +8,7 @@ import typer
 from jscfa.cli import parameters
 from jscfa.cli.output import print_rows
 from jscfa.cli.terminal import progress_line, tell
+from jscfa.options import Options
 
 if TYPE_CHECKING:
     from jscfa.diagnosis.diagnose import Diagnosis
@@ -15,10 +16,18 @@ if TYPE_CHECKING:
 _COLUMNS = ("function", "file", "line", "col", "score", "size", "reach", "pointer", "source")
 
 
+@parameters.with_options(
+    "paths",
+    "place",
+    "sensitivity",
+    "select",
+    "switches",
+    "reading",
+    "limits",
+    timeout=parameters.Limit(60, "Without a jump, rank what is known after this long."),
+)
 def command(
-    paths: parameters.Paths,
-    sensitivity: parameters.Sensitivity = "default",
-    select: parameters.Select = None,
+    options: Options,
     interval: Annotated[
         int, typer.Option("--interval", metavar="N", help="Sample the total after every N constraints.")
     ] = 1000,
@@ -28,41 +37,13 @@ def command(
     plot: Annotated[
         Path | None, typer.Option("--plot", metavar="FILE", help="Draw the growth and set sizes: .png, .svg or .pdf.")
     ] = None,
-    timeout: Annotated[
-        float, typer.Option("--timeout", metavar="SECONDS", help="Without a jump, rank what is known after this long.")
-    ] = 60,
-    max_memory: parameters.MaxMemory = None,
-    root: parameters.Root = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    no_deps: parameters.NoDeps = False,
-    include: parameters.Include = None,
-    exclude: parameters.Exclude = None,
-    models: parameters.Models = None,
     row_format: parameters.Format = "table",
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Find the lines that make an analysis imprecise, or keep it from finishing."""
-    from jscfa.analysis.options import Options
     from jscfa.comparison.plot import check_plot
     from jscfa.diagnosis.diagnose import diagnose
     from jscfa.diagnosis.plot import write_plot
 
-    options = Options(
-        paths=tuple(paths),
-        root=root,
-        sensitivity=sensitivity,
-        select=select,
-        all_functions=all_functions,
-        correlation=not no_correlation,
-        textbook=textbook,
-        without=tuple(without or ()),
-        timeout=timeout,
-        max_memory=parameters.mebibytes(max_memory),
-        **parameters.reading(no_deps, include, exclude, models, no_cache),
-    )
     if plot is not None:
         check_plot(plot)
     with progress_line() as progress:

@@ -8,52 +8,23 @@ import typer
 from jscfa.cli import parameters
 from jscfa.cli.terminal import counted, printable, progress_line, tell
 from jscfa.errors import JscfaError
+from jscfa.options import Options
 
 
+@parameters.with_options("paths", "place", "sensitivity", "rules", "switches", "layers", "reading")
 def command(
-    paths: parameters.Paths,
+    options: Options,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the .facts files.")],
-    root: parameters.Root = None,
-    sensitivity: parameters.Sensitivity = "default",
-    rules: Annotated[
-        str | None, typer.Option("--rules", metavar="FILE", help="Make the decisions for this program, not for -s.")
-    ] = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    values: parameters.Values = False,
-    flow_sensitive: parameters.FlowSensitive = False,
-    typestate: parameters.Typestate = None,
-    no_deps: parameters.NoDeps = False,
-    include: parameters.Include = None,
-    exclude: parameters.Exclude = None,
-    models: parameters.Models = None,
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Write a program's facts, the library models and one policy's decisions as files that Soufflé reads."""
     from jscfa.analysis import pipeline
-    from jscfa.analysis.options import Options
     from jscfa.engines.decider import decide
     from jscfa.engines.decisions import fact_lines
     from jscfa.extractor.fact_files import write_facts
 
     if output.exists() and not output.is_dir():
         raise JscfaError(f"{output}: not a folder")
-    options = Options(
-        paths=tuple(paths),
-        root=root,
-        sensitivity=sensitivity,
-        rules=rules,
-        all_functions=all_functions,
-        correlation=not no_correlation,
-        textbook=textbook,
-        without=tuple(without or ()),
-        values=values,
-        flow_sensitive=flow_sensitive,
-        typestate=typestate,
-        **parameters.reading(no_deps, include, exclude, models, no_cache),
-    ).resolved()
+    options = options.resolved()
     variant = pipeline.choose_rules(options)
     with progress_line() as progress:
         extraction = pipeline.extract(options, progress, variant.layers)

@@ -1,12 +1,18 @@
 """Arguments and options that several commands share."""
 
+import inspect
+import os
 import re
+from collections.abc import Callable, Collection
+from dataclasses import Field
+from functools import wraps
 from pathlib import Path
-from typing import Annotated, Literal, TypedDict
+from typing import Annotated, Any, Literal, NamedTuple
 
 import typer
 
 from jscfa.errors import UsageError
+from jscfa.options import Options, flag_of, option_fields
 
 RowFormat = Literal["table", "csv", "json"]
 
@@ -18,81 +24,65 @@ ResultsOrBatch = Annotated[
 Sarif = Annotated[Path | None, typer.Option("--sarif", metavar="FILE", help="Also write the findings as SARIF 2.1.0.")]
 Fail = Annotated[bool, typer.Option("--fail", help="Exit with status 1 if anything is found.")]
 Paths = Annotated[list[str], typer.Argument(metavar="PATH...", help="Entry files, or folders of them.")]
-Root = Annotated[
-    str | None,
-    typer.Option(
-        "--root",
-        metavar="DIR",
-        help="What paths in the results are relative to. Default: the current folder if it holds every PATH, "
-        "else their common folder.",
-    ),
-]
-NoDeps = Annotated[bool, typer.Option("--no-deps", help="Do not follow imports into node_modules.")]
-Include = Annotated[
-    list[str] | None, typer.Option("--include", metavar="GLOB", help="Analyse only these files. Repeatable.")
-]
-Exclude = Annotated[list[str] | None, typer.Option("--exclude", metavar="GLOB", help="Leave files out. Repeatable.")]
-Models = Annotated[
-    list[str] | None, typer.Option("--models", metavar="FILE", help="More models of libraries. Repeatable.")
-]
-NoCache = Annotated[bool, typer.Option("--no-cache", help="Neither read nor write cached facts.")]
-Sensitivity = Annotated[
-    str, typer.Option("-s", "--sensitivity", metavar="POLICY", help="The context policy, such as 0-cfa or 2-obj+1h.")
-]
-Select = Annotated[
-    str | None, typer.Option("--select", metavar="FILE", help="A TOML file that gives functions their own policy.")
-]
-WithRules = Annotated[
-    list[str] | None, typer.Option("--with", metavar="FILE", help="More rules; outputs become tables. Repeatable.")
-]
-AllFunctions = Annotated[bool, typer.Option("--all-functions", help="Also analyse functions that nothing calls.")]
-NoCorrelation = Annotated[
-    bool, typer.Option("--no-correlation", help="Do not keep apart the keys of copies such as a[k] = b[k].")
-]
-Textbook = Annotated[bool, typer.Option("--textbook", help="Use no approximation and no repair. May not finish.")]
-Without = Annotated[
-    list[str] | None,
-    typer.Option("--without", metavar="NAME", help="Turn off one that `jscfa rules list` shows. Repeatable."),
-]
-Values = Annotated[
-    bool, typer.Option("--values", help="Follow constants and types, and skip branches that they rule out.")
-]
-FlowSensitive = Annotated[
-    bool, typer.Option("--flow-sensitive", help="Let a write to a property or captured variable replace the old value.")
-]
-Typestate = Annotated[
-    str | None,
-    typer.Option(
-        "--typestate", metavar="FILE", help="Check calls against a state machine, such as the shipped node-fs."
-    ),
-]
-Engine = Annotated[str, typer.Option("--engine", metavar="builtin|souffle", help="What runs the rules.")]
-Compile = Annotated[bool, typer.Option("--compile", help="With souffle: compile the rules to a cached binary.")]
-Timeout = Annotated[
-    float | None, typer.Option("--timeout", metavar="SECONDS", help="Stop solving after this long; keep what is known.")
-]
-MaxMemory = Annotated[
-    str | None, typer.Option("--max-memory", metavar="SIZE", help="Stop solving at this size, such as 800M or 4G.")
-]
+
+Command = Callable[..., None]
 
 
-class Reading(TypedDict):
-    deps: bool
-    include: tuple[str, ...]
-    exclude: tuple[str, ...]
-    models: tuple[str, ...]
-    cache: bool
+class Limit(NamedTuple):
+    """A command's own default for a limit, and what it means there."""
+
+    default: float | str
+    help: str
 
 
-def reading(no_deps: NoDeps, include: Include, exclude: Exclude, models: Models, no_cache: NoCache) -> Reading:
-    """The fields of `Options` that say what is read."""
-    return Reading(
-        deps=not no_deps,
-        include=tuple(include or ()),
-        exclude=tuple(exclude or ()),
-        models=tuple(models or ()),
-        cache=not no_cache,
-    )
+def with_options(*wanted: str, but: Collection[str] = (), **limits: Limit) -> Callable[[Command], Command]:
+    """Give a command the flags of the `wanted` groups and fields of `Options`, which it gets as `options`.
+
+    With "paths" among them it takes PATH..., unless it has a parameter of that name itself.
+    """
+
+    def decorate(command: Command) -> Command:
+        own = dict(inspect.signature(command).parameters)
+        del own["options"]
+        taken = option_fields(wanted, but)
+        added = [_parameter(each, limits.get(each.name)) for each in taken]
+        if "paths" in wanted and "paths" not in own:
+            added.insert(0, inspect.Parameter("paths", inspect.Parameter.KEYWORD_ONLY, annotation=Paths))
+
+        @wraps(command)
+        def run(**given: Any) -> None:
+            values = {each.name: _value(each, given[each.name]) for each in taken}
+            options = Options(tuple(given.get("paths", [os.curdir])), **values)
+            command(options=options, **{name: given[name] for name in own})
+
+        parameters = [*(each.replace(kind=each.KEYWORD_ONLY) for each in own.values()), *added]
+        run.__dict__["__signature__"] = inspect.Signature(parameters)
+        run.__annotations__ = {each.name: each.annotation for each in parameters}
+        return run
+
+    return decorate
+
+
+def _parameter(option: Field[Any], limit: Limit | None) -> inspect.Parameter:
+    flag = flag_of(option)
+    sort: Any = option.type
+    default, help = limit or (option.default, flag.help)
+    if isinstance(default, bool):
+        default = False
+    elif default == ():
+        sort, default, help = list[str] | None, None, f"{help} Repeatable."
+    elif flag.metavar == "SIZE":
+        sort = str | None
+    described = Annotated[sort, typer.Option(*flag.spellings, metavar=flag.metavar, help=help)]
+    return inspect.Parameter(option.name, inspect.Parameter.KEYWORD_ONLY, default=default, annotation=described)
+
+
+def _value(option: Field[Any], given: Any) -> Any:
+    if isinstance(option.default, bool):
+        return given != option.default
+    if option.default == ():
+        return tuple(given or ())
+    return mebibytes(given) if flag_of(option).metavar == "SIZE" else given
 
 
 def mebibytes(size: str | None) -> float | None:

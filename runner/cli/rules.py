@@ -1,5 +1,6 @@
 """`jscfa rules`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Annotated
 
@@ -10,6 +11,7 @@ from jscfa.cli import parameters
 from jscfa.cli.output import print_rows
 from jscfa.cli.terminal import printable
 from jscfa.errors import JscfaError
+from jscfa.options import Options
 
 command = typer.Typer(help="List the policies, and write out or describe the Datalog rules.", rich_markup_mode=None)
 
@@ -41,39 +43,23 @@ def list_policies(
 
 
 @command.command()
+@parameters.with_options("switches", "layers")
 def generate(
+    options: Options,
     output: Annotated[Path, typer.Option("-o", "--output", metavar="DIR", help="The folder for the .dl files.")],
     sensitivities: Annotated[
         list[str] | None, typer.Option("-s", "--sensitivity", metavar="POLICY...", help="The policies. Repeatable.")
     ] = None,
     more: Annotated[list[str] | None, typer.Argument(metavar="[POLICY]...", hidden=True)] = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    values: parameters.Values = False,
-    flow_sensitive: parameters.FlowSensitive = False,
-    typestate: parameters.Typestate = None,
     force: Annotated[bool, typer.Option("--force", help="Replace files that differ, such as edited ones.")] = False,
 ) -> None:
     """Write the whole analysis as one Soufflé program for each policy, named POLICY.dl."""
-    from jscfa.analysis.pipeline import user_errors
-    from jscfa.rules.layering import Layers
-    from jscfa.rules.switches import switched_on
-    from jscfa.rules.variant import assemble
+    from jscfa.analysis.pipeline import assembled
 
-    layers = Layers(values, flow_sensitive, typestate is not None)
-    programs = {}
-    with user_errors():
-        for policy in [*(sensitivities or ()), *(more or ())] or ["default"]:
-            variant = assemble(
-                policy,
-                correlation=not no_correlation,
-                all_functions=all_functions,
-                layers=layers,
-                switches=switched_on(textbook, without or ()),
-            )
-            programs[output / f"{policy}.dl"] = variant.listing.encode()
+    programs = {
+        output / f"{policy}.dl": assembled(replace(options, sensitivity=policy)).listing.encode()
+        for policy in [*(sensitivities or ()), *(more or ())] or ["default"]
+    }
     if output.exists() and not output.is_dir():
         raise JscfaError(f"{output}: not a folder")
     for path, program in programs.items():

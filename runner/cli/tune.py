@@ -10,11 +10,20 @@ from jscfa.cli import parameters
 from jscfa.cli.output import PARTIAL_STATUS, print_rows
 from jscfa.cli.terminal import counted, progress_line, tell
 from jscfa.errors import JscfaError, UsageError
+from jscfa.options import Options
 
 
+@parameters.with_options(
+    "paths",
+    "place",
+    "sensitivity",
+    "switches",
+    "reading",
+    "limits",
+    timeout=parameters.Limit(60, "The limit for each run."),
+)
 def command(
-    paths: parameters.Paths,
-    sensitivity: parameters.Sensitivity = "default",
+    options: Options,
     trace: Annotated[
         Path | None,
         typer.Option("--trace", metavar="FILE", help="A file by `jscfa trace`. Without one, candidates are tried."),
@@ -26,49 +35,22 @@ def command(
     max_slowdown: Annotated[
         float, typer.Option("--max-slowdown", metavar="FACTOR", help="How much longer than -s alone a run may take.")
     ] = 3,
-    timeout: Annotated[float, typer.Option("--timeout", metavar="SECONDS", help="The limit for each run.")] = 60,
-    max_memory: parameters.MaxMemory = None,
-    root: parameters.Root = None,
-    all_functions: parameters.AllFunctions = False,
-    no_correlation: parameters.NoCorrelation = False,
-    textbook: parameters.Textbook = False,
-    without: parameters.Without = None,
-    no_deps: parameters.NoDeps = False,
-    include: parameters.Include = None,
-    exclude: parameters.Exclude = None,
-    models: parameters.Models = None,
     row_format: parameters.Format = "table",
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Give the functions that cause imprecision a policy of their own, and print the metrics before and after."""
-    from jscfa.analysis.options import Options
     from jscfa.atomic import replacing
     from jscfa.comparison.tables import MEASURES
     from jscfa.rules.selection import selection_text
     from jscfa.trace.model import load
     from jscfa.tuning.search import tune
 
-    options = Options(
-        paths=tuple(paths),
-        root=root,
-        sensitivity=sensitivity,
-        all_functions=all_functions,
-        correlation=not no_correlation,
-        textbook=textbook,
-        without=tuple(without or ()),
-        timeout=timeout,
-        max_memory=parameters.mebibytes(max_memory),
-        **parameters.reading(no_deps, include, exclude, models, no_cache),
-    )
     if rounds < 1:
         raise UsageError("--rounds must be 1 or more")
     if not max_slowdown >= 1:
         raise UsageError("--max-slowdown must be 1 or more")
     _check_destination(output)
     recorded = None if trace is None else load(trace)
-    switches = ["--no-correlation"] * no_correlation + ["--textbook"] * textbook
-    switches += [word for name in without or () for word in ("--without", name)]
-    flags = " ".join(["-s", sensitivity, *switches, "--select", shlex.quote(str(output))])
+    flags = shlex.join(["-s", options.sensitivity, *options.as_flags("switches"), "--select", str(output)])
     heading = f"Written by `jscfa tune`. Use it with: jscfa analyze PATH {flags}"
     with progress_line() as progress:
         for tuning in tune(options, recorded, str(trace), rounds, max_slowdown, progress):
@@ -78,7 +60,7 @@ def command(
         tell(f"warning: {warning}")
     rows = [
         (policy, *map(trial.metrics.get, MEASURES), round(trial.seconds, 3), trial.status)
-        for policy, trial in ((sensitivity, tuning.before), (str(output), tuning.after))
+        for policy, trial in ((options.sensitivity, tuning.before), (str(output), tuning.after))
     ]
     print_rows(("policy", *MEASURES, "seconds", "status"), rows, row_format)
     if tuning.entries:

@@ -12,34 +12,19 @@ from jscfa.cli import parameters
 from jscfa.cli.output import answering_from, print_rows
 from jscfa.cli.terminal import printable, progress_line, tell
 from jscfa.errors import UsageError
+from jscfa.options import Options
 
 
+@parameters.with_options("place", "sensitivity", "layers", "reading", "running", "limits", but=["values", "typestate"])
 def command(
+    options: Options,
     paths: Annotated[list[str], typer.Argument(metavar="PATH...", help="Entry files or folders, or one results file.")],
-    root: parameters.Root = None,
-    sensitivity: parameters.Sensitivity = "default",
-    flow_sensitive: parameters.FlowSensitive = False,
-    no_deps: parameters.NoDeps = False,
-    engine: parameters.Engine = "builtin",
-    timeout: parameters.Timeout = None,
     row_format: parameters.Format = "table",
-    no_cache: parameters.NoCache = False,
 ) -> None:
     """Print the inferred signature of each function outside node_modules, also of those that nothing calls."""
     from jscfa.analysis import pipeline
-    from jscfa.analysis.options import Options
     from jscfa.results.destination import is_database
 
-    options = Options(
-        paths=tuple(paths),
-        root=root,
-        sensitivity=sensitivity,
-        flow_sensitive=flow_sensitive,
-        deps=not no_deps,
-        engine=engine,
-        timeout=timeout,
-        cache=not no_cache,
-    )
     with ExitStack() as stack:
         results: Path | None = None
         if is_database(Path(paths[0])):

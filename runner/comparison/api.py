@@ -1,16 +1,14 @@
 """`jscfa.compare` and its `Comparison`."""
 
-import os
 from collections.abc import Iterable, Sequence
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
-from jscfa.analysis.options import Options
-from jscfa.api import PathName, strings
 from jscfa.comparison import tables
 from jscfa.comparison.plot import write_plot
 from jscfa.comparison.runs import Run, run_all
 from jscfa.extractor.facts import Program
+from jscfa.keywords import PathName, options_from, strings, takes_options
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -45,43 +43,15 @@ class Comparison:
         return self.metrics.to_string(index=False)
 
 
+@takes_options("place", "switches", "layers", "reading", "running", "limits", but=["typestate"], timeout=60)
 def compare(
     paths: PathName | Iterable[PathName],
     sensitivities: str | Iterable[str] = (),
     *,
     policies: PathName | Iterable[PathName] = (),
     rules: PathName | Iterable[PathName] = (),
-    root: PathName | None = None,
-    all_functions: bool = False,
-    correlation: bool = True,
-    textbook: bool = False,
-    without: str | Iterable[str] = (),
-    deps: bool = True,
-    include: str | Iterable[str] = (),
-    exclude: str | Iterable[str] = (),
-    models: PathName | Iterable[PathName] = (),
-    engine: str = "builtin",
-    compile: bool = False,
-    timeout: float | None = 60,
-    max_memory: float | None = None,
-    cache: bool = True,
+    **keywords: Any,
 ) -> Comparison:
     """Analyse one program under several policies. The arguments are the flags of `jscfa compare`."""
-    options = Options(
-        paths=strings(paths),
-        root=None if root is None else os.fspath(root),
-        all_functions=all_functions,
-        correlation=correlation,
-        textbook=textbook,
-        without=strings(without),
-        deps=deps,
-        include=strings(include),
-        exclude=strings(exclude),
-        models=strings(models),
-        engine=engine,
-        compile=compile,
-        timeout=timeout,
-        max_memory=max_memory,
-        cache=cache,
-    )
+    options = options_from(paths, keywords)
     return Comparison(*run_all(options, strings(sensitivities), strings(policies), strings(rules)))

@@ -14,11 +14,11 @@ from typing import NamedTuple
 import psutil
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.budget import MEBIBYTE
-from jscfa.analysis.options import Options
+from jscfa.budget import MEBIBYTE
 from jscfa.comparison.worker import Outcome
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor.facts import Program
+from jscfa.options import Options
 
 _SECONDS_BETWEEN_SAMPLES = 0.05
 

@@ -13,9 +13,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.budget import Budget
-from jscfa.analysis.options import Options
+from jscfa.budget import Budget
 from jscfa.errors import JscfaError
+from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
 from jscfa.results.places import Places
 from jscfa.results.value_tables import ValueTables

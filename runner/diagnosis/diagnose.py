@@ -4,8 +4,7 @@ from collections import Counter
 from dataclasses import dataclass
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.budget import Budget
-from jscfa.analysis.options import Options
+from jscfa.budget import Budget
 from jscfa.datalog.solution import State
 from jscfa.diagnosis.growth import INTERVAL, THRESHOLD, Growth, Jump, Sample, measure
 from jscfa.diagnosis.ranking import Cause, rank, within_half
@@ -16,6 +15,7 @@ from jscfa.engines.interface import Facts
 from jscfa.errors import UsageError
 from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.source_map import SourceMap
+from jscfa.options import Options
 
 
 @dataclass

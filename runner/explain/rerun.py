@@ -11,9 +11,8 @@ from pathlib import Path
 
 from jscfa import datalog
 from jscfa.analysis import pipeline
-from jscfa.analysis.budget import Budget
 from jscfa.analysis.layers import RefinedSolution
-from jscfa.analysis.options import Options
+from jscfa.budget import Budget
 from jscfa.engines.builtin import BuiltinSolution
 from jscfa.engines.decisions import decision_inputs
 from jscfa.engines.interface import Solution
@@ -23,6 +22,7 @@ from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.instructions import Instructions
 from jscfa.explain.source_map import SourceMap
 from jscfa.extractor.facts import Program
+from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
 from jscfa.results.reader import Database
 from jscfa.results.value_tables import ValueTables

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 from typing import Any
 
 from jscfa import __version__
-from jscfa.analysis.budget import peak_mebibytes
-from jscfa.analysis.options import Options
+from jscfa.budget import peak_mebibytes
 from jscfa.extractor.facts import Row
+from jscfa.options import Options
 from jscfa.results.schema import COLUMNS, FORMAT_VERSION
 
 Columns = Sequence[Sequence[Any]]

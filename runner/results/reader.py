@@ -10,8 +10,8 @@ from typing import Any, Self
 
 import duckdb
 
-from jscfa.analysis.options import Options
 from jscfa.errors import JscfaError, UsageError
+from jscfa.options import Options
 from jscfa.results.destination import is_database
 from jscfa.results.schema import FORMAT_VERSION, partial_warning, sql_string
 

@@ -14,7 +14,7 @@ from pathlib import Path
 from queue import SimpleQueue
 from typing import Any, BinaryIO, NoReturn
 
-from jscfa.analysis.budget import peak_mebibytes
+from jscfa.budget import peak_mebibytes
 from jscfa.errors import JscfaError
 from jscfa.extractor.cores import spare_cores
 from jscfa.results.contents import Table, metrics_table

@@ -6,9 +6,9 @@ from pathlib import Path
 
 import duckdb
 
-from jscfa.analysis.options import Options
 from jscfa.atomic import replacing
 from jscfa.errors import JscfaError
+from jscfa.options import Options
 from jscfa.results.arrow import arrow_table
 from jscfa.results.contents import Table, Tables, metrics_table
 from jscfa.results.reader import holds_results

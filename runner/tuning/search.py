@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 
-from jscfa.analysis.options import Options
 from jscfa.analysis.pipeline import Progress
 from jscfa.diagnosis.ranking import Cause
 from jscfa.extractor.facts import MODULE
+from jscfa.options import Options
 from jscfa.rules.selection import Entry
 from jscfa.trace.model import Trace
 from jscfa.tuning.advisers import Recording, Suggestion, suggest_by_trying

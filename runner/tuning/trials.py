@@ -11,9 +11,8 @@ from typing import NamedTuple
 from pyroaring import BitMap, FrozenBitMap
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.budget import Budget
-from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
+from jscfa.budget import Budget
 from jscfa.datalog import Solution
 from jscfa.datalog.solution import State
 from jscfa.diagnosis.growth import Growth
@@ -23,6 +22,7 @@ from jscfa.diagnosis.snapshot import Snapshot, unfolded
 from jscfa.engines.builtin import BuiltinSolution
 from jscfa.explain.inspection import InspectedRules
 from jscfa.explain.source_map import SourceMap
+from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
 from jscfa.results.value_tables import ValueTables
 from jscfa.rules.selection import Entry, policies_of

@@ -1,4 +1,4 @@
-"""Commands, flags, Python names, tables, columns and metrics may be added. None may go, change or move."""
+"""Commands, flags, Python names, tables, columns and metrics may be added. None may go or change its meaning."""
 
 import json
 from pathlib import Path
@@ -36,7 +36,7 @@ def as_released(released, today):
 @pytest.mark.parametrize("command", RELEASED["commands"])
 def test_a_command_keeps_its_arguments_and_flags(command):
     released, today = RELEASED["commands"][command], surface.commands()[command]
-    assert kept(released["flags"], today["flags"]) == list(released["flags"])
+    assert released["flags"].keys() - today["flags"].keys() == set()
     assert {flag: as_released(was, today["flags"][flag]) for flag, was in released["flags"].items()} == released[
         "flags"
     ]
@@ -53,7 +53,7 @@ def test_a_python_name_keeps_its_parameters(name):
     released, today = RELEASED["python"][name], surface.python_names()[name]
     positional = [each for each in released if each[1] != "KEYWORD_ONLY"]
     assert today[: len(positional)] == positional
-    assert kept(released, today) == released
+    assert [each for each in released if each not in today] == []
     assert [each for each in today if each not in released and each[2] == REQUIRED] == []
 
 

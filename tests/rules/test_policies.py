@@ -12,7 +12,7 @@ from rules.generated_programs import Program
 
 from jscfa import cli
 from jscfa.analysis import pipeline
-from jscfa.analysis.options import Options
+from jscfa.options import Options
 from jscfa.results.places import Places
 from jscfa.rules.policy_names import FAMILIES, parse_policy
 

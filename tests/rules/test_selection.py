@@ -6,8 +6,8 @@ from hypothesis import strategies as st
 
 import jscfa
 from jscfa.analysis import pipeline
-from jscfa.analysis.options import Options
 from jscfa.analysis.selection import select_functions
+from jscfa.options import Options
 from jscfa.rules.errors import RulesError
 from jscfa.rules.selection import Entry, read_selection, selection_text
 

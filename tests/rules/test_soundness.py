@@ -10,8 +10,8 @@ import pytest
 from rules.reflective_programs import reflective_program
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.options import Options
 from jscfa.engines.builtin import BuiltinEngine
+from jscfa.options import Options
 from jscfa.results.places import Places
 from jscfa.trace.model import Place, load
 

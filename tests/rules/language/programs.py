@@ -20,7 +20,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jscfa.analysis import pipeline
-from jscfa.analysis.options import Options
+from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
 from jscfa.results.places import Places
 from jscfa.trace.model import Place

@@ -6,8 +6,8 @@ from functools import cache
 
 from jscfa.analysis import pipeline
 from jscfa.analysis.layers import RefiningEngine
-from jscfa.analysis.options import Options
 from jscfa.engines.builtin import BuiltinEngine
+from jscfa.options import Options
 from jscfa.results.tables import tabulate
 
 

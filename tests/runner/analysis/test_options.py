@@ -1,9 +1,11 @@
 import pytest
 
-from jscfa.analysis import budget
-from jscfa.analysis.options import Options
+import jscfa
+from jscfa import budget, cli
 from jscfa.cli.parameters import mebibytes
 from jscfa.errors import UsageError
+from jscfa.options import Options
+from jscfa.results.reader import Database
 
 
 def test_the_default_root_is_the_current_folder_or_else_the_common_one(tmp_path, monkeypatch):
@@ -47,3 +49,32 @@ def test_a_budget_names_the_limit_that_it_met(monkeypatch):
     small = budget.Budget(mebibytes=1)
     assert (small.is_spent(), small.reason) == (True, "the memory limit of 1 MiB")
     assert not budget.Budget(mebibytes=2**30).is_spent()
+
+
+def test_flags_and_keywords_give_the_same_options(tmp_path):
+    main = tmp_path / "main.js"
+    main.write_text("")
+    flags = ["--no-deps", "--exclude", "a", "--exclude", "b", "--without", "names", "--max-memory", "3G"]
+    assert cli.run(["analyze", str(main), "-o", str(tmp_path / "flags"), *flags]) == 0
+    keywords = {"deps": False, "exclude": ["a", "b"], "without": "names", "max_memory": 3072}
+    jscfa.analyze(main, output=tmp_path / "keywords", **keywords).close()
+    expected = Options((str(main),), deps=False, exclude=("a", "b"), without=("names",), max_memory=3072).resolved()
+    for name in ("flags", "keywords"):
+        with Database(tmp_path / name) as database:
+            assert database.options == expected
+    assert expected.as_flags("switches", "deps") == ["--without", "names", "--no-deps"]
+
+
+def test_a_keyword_that_a_function_lacks_is_refused():
+    with pytest.raises(TypeError, match=r"compare\(\) got an unexpected keyword argument 'typestate'"):
+        jscfa.compare("main.js", typestate="node-fs")
+
+
+def test_batches_and_comparisons_take_the_layers(tmp_path):
+    (tmp_path / "app").mkdir()
+    (tmp_path / "app/main.js").write_text("function never() {}\nconst on = false;\nif (on) never();\n")
+    assert cli.run(["batch", str(tmp_path / "app"), "-o", str(tmp_path / "batch"), "--values"]) == 0
+    with jscfa.load(tmp_path / "batch") as results:
+        assert list(results.sql("SELECT constant FROM variable_values WHERE variable = 'on'").constant) == ["false"]
+    edges = [jscfa.compare(tmp_path / "app", "0-cfa", values=values).metrics.call_edges[0] for values in (False, True)]
+    assert edges == [1, 0]

@@ -15,10 +15,10 @@ from repositories import write_files, write_tarball
 
 import jscfa
 from jscfa import cli
-from jscfa.analysis.options import Options
 from jscfa.batch import job as jobs
 from jscfa.batch.folder import read_records
 from jscfa.batch.sources import parse_source
+from jscfa.options import Options
 
 pytestmark = pytest.mark.filterwarnings("ignore:partial result")
 REPOSITORIES = ["app", "tool.tgz", "absent", "zlib"]

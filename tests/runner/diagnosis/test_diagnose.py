@@ -4,11 +4,11 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jscfa.analysis.options import Options
 from jscfa.diagnosis.diagnose import diagnose
 from jscfa.diagnosis.growth import Growth, Sample
 from jscfa.diagnosis.ranking import within_half
 from jscfa.diagnosis.reach import count_reach
+from jscfa.options import Options
 
 POLICY = "0-1-cfa"
 

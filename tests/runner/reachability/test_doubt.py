@@ -8,8 +8,8 @@ from repositories import write_files
 
 import jscfa
 from jscfa.analysis import pipeline
-from jscfa.analysis.options import Options
 from jscfa.engines.interface import SolutionView
+from jscfa.options import Options
 from jscfa.results.places import Places
 
 PROGRAM = {

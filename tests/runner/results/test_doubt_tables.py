@@ -4,7 +4,7 @@ from handmade import CALL_RUN, GREET, LIB_MODULE, MODULE, MYSTERY, RUN, TASK, UN
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from jscfa.analysis.options import Options
+from jscfa.options import Options
 from jscfa.results.doubt_tables import count_reached, nearest_starts
 from jscfa.results.hole_kinds import KINDS
 from jscfa.results.reader import Database
