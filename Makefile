@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 # An editable install is made again when one of these changes.
 INSTALLED := pyproject.toml setup.py $(wildcard building/*.py runner/datalog/kernel/*)
 
-.PHONY: demo test sanitize bench lint setup clean
+.PHONY: demo tools test sanitize bench lint setup clean
 
 demo: $(VENV)/.runtime
 	mkdir -p build
@@ -15,6 +15,10 @@ demo: $(VENV)/.runtime
 
 test: $(VENV)/.dev
 	$(BIN)/pytest -n auto $(PYTEST_FLAGS)
+
+# What some tests take as their oracle, and skip without. Needs npm.
+tools:
+	npm install --prefix build/tools --no-save --ignore-scripts --no-audit --no-fund --loglevel=error typescript@5.6.3
 
 # The engine's tests, on a kernel that GCC builds with the address and undefined-behaviour sanitizers, and without
 # Python's headers. Python itself leaks, and the tests of exhausted memory need allocations to fail.

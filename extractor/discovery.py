@@ -6,7 +6,8 @@ from dataclasses import dataclass, field
 
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.file_types import ASSETS, extension, installed_package, is_source
-from jscfa.extractor.patterns import Patterns, gitignore_in, is_ignored
+from jscfa.extractor.ignoring import Ignoring, ignoring_above
+from jscfa.extractor.patterns import Patterns
 from jscfa.extractor.resolution.file_system import FileSystem, Package, is_within
 from jscfa.extractor.resolution.locator import Locator
 from jscfa.extractor.resolution.public_files import public_files
@@ -17,7 +18,16 @@ _NEVER_ENTERED = frozenset({"node_modules", ".git", ".hg", ".svn"})
 class Scope:
     """The files that `deps`, `include` and `exclude` leave in. A file that is named outright always is."""
 
-    def __init__(self, named: list[str], root: str, deps: bool, include: Sequence[str], exclude: Sequence[str]) -> None:
+    def __init__(
+        self,
+        named: list[str],
+        root: str,
+        deps: bool,
+        include: Sequence[str],
+        exclude: Sequence[str],
+        gitignore: bool = True,
+    ) -> None:
+        self.gitignore = gitignore
         self._named = set(named)
         self._own_packages = None if deps else {None, *map(installed_package, named)}
         self._include = self._patterns(include, root)
@@ -66,10 +76,11 @@ def discover(paths: Sequence[str], files: FileSystem, locator: Locator, scope: S
 
 def _add_folder(entries: Entries, path: str, files: FileSystem, locator: Locator, scope: Scope) -> None:
     folder = os.path.realpath(path)
-    outer = _outer_gitignores(folder)
+    # What is installed came in a tarball, where a `.gitignore` means nothing.
+    outer = ignoring_above(folder) if scope.gitignore and not installed_package(folder) else None
     sources, package_folders = _walk(folder, outer, entries.skipped)
-    if outer and not sources:
-        sources, package_folders = _walk(folder, [], entries.skipped)
+    if outer and outer.gitignores and not sources:
+        sources, package_folders = _walk(folder, Ignoring((), outer.repository), entries.skipped)
     inner = filter(None, (files.package_at(inner) for inner in sorted(package_folders - {folder})))
     packages = [package for package in inner if package.text("name")]
     if own := files.package_at(folder) or files.named_package(folder):
@@ -83,26 +94,14 @@ def _add_folder(entries: Entries, path: str, files: FileSystem, locator: Locator
     entries.packages += packages
 
 
-def _outer_gitignores(folder: str) -> list[Patterns]:
-    """Those of the repository above `folder`, unless they ignore the very folder that was asked for."""
-    above = [folder]
-    while not os.path.exists(os.path.join(above[-1], ".git")):
-        parent, name = os.path.split(above[-1])
-        if not name or name == "node_modules":
-            return []
-        above.append(parent)
-    gitignores = [patterns for directory in reversed(above[1:]) for patterns in gitignore_in(directory)]
-    return [] if is_ignored(folder, True, gitignores) else gitignores
-
-
-def _walk(top: str, outer: list[Patterns], skipped: dict[str, str]) -> tuple[set[str], set[str]]:
+def _walk(top: str, outer: Ignoring | None, skipped: dict[str, str]) -> tuple[set[str], set[str]]:
     """The source files below `top`, and the folders that have a `package.json`."""
     sources: set[str] = set()
     packages: set[str] = set()
     visited = set()
     stack = [(top, outer)]
     while stack:
-        folder, gitignores = stack.pop()
+        folder, ignoring = stack.pop()
         if folder in visited:
             continue
         visited.add(folder)
@@ -112,22 +111,21 @@ def _walk(top: str, outer: list[Patterns], skipped: dict[str, str]) -> tuple[set
         except OSError as error:
             skipped[folder] = f"cannot be read: {error.strerror}"
             continue
-        if ".gitignore" in children:
-            gitignores = gitignores + gitignore_in(folder)
+        ignoring = ignoring and ignoring.inside(folder, ".git" in children, ".gitignore" in children)
         if "package.json" in children:
             packages.add(folder)
         for name, child in sorted(children.items()):
             is_link = child.is_symlink()
             is_folder = os.path.isdir(child.path) if is_link else child.is_dir()
             wanted = name not in _NEVER_ENTERED if is_folder else is_source(name) and not name.startswith("._")
-            if not wanted or is_ignored(child.path, is_folder, gitignores):
+            if not wanted or (ignoring and ignoring.leaves_out(child.path, is_folder)):
                 continue
             if not is_folder:
                 sources.add(os.path.realpath(child.path) if is_link and os.path.exists(child.path) else child.path)
             elif not is_link:
-                stack.append((child.path, gitignores))
+                stack.append((child.path, ignoring))
             elif is_within(folder, real := os.path.realpath(child.path)) or is_within(top, real):
                 skipped[child.path] = "a symbolic link to a folder that holds it"
             elif not is_within(real, top):
-                stack.append((real, []))
+                stack.append((real, ignoring and Ignoring()))
     return sources, packages

@@ -28,6 +28,8 @@ class Import(NamedTuple):
     mode: Literal["require", "import"]
     tentative: bool = False
     """The call only looks like an import (a parameter named `require`), so failing to resolve it is no news."""
+    is_statement: bool = False
+    """TypeScript may compile a statement to `require`, and leave `import()` as it is."""
 
 
 class Variable(NamedTuple):

@@ -32,6 +32,7 @@ def extract(
     deps: bool = True,
     include: Sequence[str] = (),
     exclude: Sequence[str] = (),
+    gitignore: bool = True,
     cache: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
     options: LoweringOptions = _DEFAULT_OPTIONS,
@@ -42,7 +43,7 @@ def extract(
     if not root.is_dir():
         raise ExtractionError(f"{root}: the root is not a folder")
     real_root = os.path.realpath(root)
-    scope = Scope([os.path.realpath(path) for path in paths], real_root, deps, include, exclude)
+    scope = Scope([os.path.realpath(path) for path in paths], real_root, deps, include, exclude, gitignore)
     # Millions of rows without a cycle: collecting would only walk them again and again.
     collecting = gc.isenabled()
     gc.disable()
@@ -65,7 +66,7 @@ class _Extraction:
         self._entries: Entries = discover(paths, self._files, self._resolver.locator, scope)
         if not self._entries.files:
             raise ExtractionError(f"{', '.join(paths)}: the include and exclude patterns leave no source file")
-        self._resolver.workspace = {name: p for p in reversed(self._entries.packages) if (name := p.text("name"))}
+        self._resolver.use_workspace({name: p for p in reversed(self._entries.packages) if (name := p.text("name"))})
         self._loaded_by_pages = self._page_scripts()
         self._translations: dict[str, Translation] = {}
         self._links: dict[str, list[tuple[Import, Resolution]]] = {}
@@ -118,7 +119,7 @@ class _Extraction:
     def _resolve(self, request: Import, importer: str) -> Resolution:
         if request.specifier.startswith(URL_PREFIX):
             return self._resolver.resolve_url(request.specifier.removeprefix(URL_PREFIX), importer, self._root)
-        return self._resolver.resolve(request.specifier, importer, request.mode)
+        return self._resolver.resolve(request.specifier, importer, request.mode, request.is_statement)
 
     def _page_scripts(self) -> dict[str, KindHint]:
         """How pages load their scripts. Known before any file is translated, so that order cannot matter."""

@@ -76,6 +76,7 @@ class Options:
     deps: bool = _option(True, "reading", "--no-deps", "Do not follow imports into node_modules.")
     include: tuple[str, ...] = _option((), "reading", "--include GLOB", "Analyse only these files.")
     exclude: tuple[str, ...] = _option((), "reading", "--exclude GLOB", "Leave files out.")
+    gitignore: bool = _option(True, "reading", "--no-gitignore", "Also search what .gitignore files leave out.")
     models: tuple[str, ...] = _option((), "reading", "--models FILE", "More models of libraries.")
     engine: str = _option("builtin", "running", "--engine builtin|souffle", "What runs the rules.")
     compile: bool = _option(False, "running", "--compile", "With souffle: compile the rules to a cached binary.")

@@ -10,6 +10,7 @@ import pytest
 TOOLS = {
     "souffle": ("souffle",),
     "node": ("node",),
+    "git": ("git",),
     "chromium": ("chromium", "chromium-browser", "google-chrome"),
 }
 

@@ -52,6 +52,7 @@ class Request(NamedTuple):
     specifier: Value | str
     mode: Literal["require", "import"]
     tentative: bool
+    is_statement: bool = False
 
 
 class Context:

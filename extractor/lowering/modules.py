@@ -1,5 +1,7 @@
 """The top level of a file: its kind, its import and export statements, and what it returns."""
 
+from typing import Literal
+
 from tree_sitter import Node
 
 from jscfa.extractor.facts import MODULE, ModuleKind
@@ -97,7 +99,8 @@ def _is_type_only(node: Node) -> bool:
 
 def _import_site(cx: Context, node: Node, source: Node, is_require: bool = False) -> int:
     site = cx.written_call(node, source.end_byte)
-    request = Request(cx.function.id, site, _name(cx, source), "require" if is_require else "import", tentative=False)
+    mode: Literal["require", "import"] = "require" if is_require else "import"
+    request = Request(cx.function.id, site, _name(cx, source), mode, tentative=False, is_statement=True)
     cx.sheet.rows["import"].append((request.scope, site, request.mode))
     cx.requests.append(request)
     return site

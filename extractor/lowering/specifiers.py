@@ -90,10 +90,10 @@ def fold_imports(cx: Context) -> list[Import]:
     lists = ConstantLists(cx)
     rows = cx.sheet.rows["import"]
     known_sites = {site for _, site, _ in rows}
-    for scope, site, value, mode, tentative in cx.requests:
+    for scope, site, value, mode, tentative, is_statement in cx.requests:
         texts = [value] if isinstance(value, str) else _Folder(cx, lists).fold(value)
         specifiers = dict.fromkeys(map(_specifier, texts))
-        found = [Import(site, specifier, mode, tentative) for specifier in specifiers if specifier is not None]
+        found = [Import(site, each, mode, tentative, is_statement) for each in specifiers if each is not None]
         imports += found
         if found and site not in known_sites:
             rows.append((scope, site, mode))

@@ -7,9 +7,16 @@ from jscfa.extractor.resolution.file_system import FileSystem, Package, is_withi
 from jscfa.extractor.resolution.tsconfig import TsConfigs
 
 _NODE = (".js", ".json", ".node")
-_TYPESCRIPT = (".ts", ".tsx", ".js", ".jsx", ".json")
-_ANY = (*_TYPESCRIPT, ".mjs", ".cjs", ".mts", ".cts", ".vue", ".svelte", ".node", ".d.ts")
+_TYPESCRIPT = (".ts", ".tsx", ".js", ".jsx")
+_ANY = (*_TYPESCRIPT, ".json", ".mjs", ".cjs", ".mts", ".cts", ".vue", ".svelte", ".node", ".d.ts")
 _COMPILED_FROM = {".js": (".ts", ".tsx", ".jsx"), ".jsx": (".tsx", ".ts"), ".mjs": (".mts",), ".cjs": (".cts",)}
+_TYPESCRIPT_TRIES = {
+    **dict.fromkeys([".js", ".ts"], _TYPESCRIPT),
+    **dict.fromkeys([".jsx", ".tsx"], (".tsx", ".ts", ".jsx", ".js")),
+    **dict.fromkeys([".mjs", ".mts"], (".mts", ".mjs")),
+    **dict.fromkeys([".cjs", ".cts"], (".cts", ".cjs")),
+    ".json": (".json",),
+}
 _DECLARED_IN = {".js": ".d.ts", ".mjs": ".d.mts", ".cjs": ".d.cts"}
 _BUILD_FOLDERS = frozenset({"dist", "build", "lib", "out", "esm", "cjs", "es", "commonjs", "umd"})
 
@@ -19,13 +26,27 @@ class Locator:
         self._files = files
         self._configs = configs
 
-    def find(self, path: str, *, typescript: bool = False, folder_only: bool = False) -> str | None:
-        """What Node finds, or TypeScript if asked; failing that, what any bundler would."""
-        for extensions in (_TYPESCRIPT if typescript else _NODE, _ANY):
+    def find(self, path: str, *, folder_only: bool = False) -> str | None:
+        """What Node finds; failing that, what any bundler would."""
+        for extensions in (_NODE, _ANY):
             found = (None if folder_only else self._file(path, extensions)) or self._folder(path, extensions)
             if found:
                 return found
         return None
+
+    def find_typed(self, path: str, suffixes: tuple[str, ...] = ("",), *, folder_only: bool = False) -> str | None:
+        """What TypeScript finds, but for declarations. `suffixes` are its `moduleSuffixes`."""
+        stem, written = os.path.splitext(path)
+
+        def first(stem: str, extensions: tuple[str, ...]) -> str | None:
+            return next(
+                filter(self._files.is_file, (stem + each + end for end in extensions for each in suffixes)), None
+            )
+
+        found = None if folder_only else first(stem, _TYPESCRIPT_TRIES.get(written, ())) or first(path, _TYPESCRIPT)
+        if found is None and self._files.package_at(path) is not None:
+            found = self._folder(path, _TYPESCRIPT)
+        return found or first(os.path.join(path, "index"), _TYPESCRIPT)
 
     def find_target(self, package: Package, target: str) -> str | None:
         """The file that `exports` or `imports` names in full."""
@@ -51,9 +72,9 @@ class Locator:
         """`built` moved from the output folder to the source folder, by `tsconfig.json` and then by custom."""
         source = os.path.join(package.directory, "src")
         places = []
-        for config in self._configs.governing(package.directory):
+        for config in self._configs.building(package.directory):
             if config.out_dir and is_within(built, config.out_dir):
-                roots = [config.root_dir] if config.root_dir else [source, package.directory]
+                roots = [config.root_dir] if config.root_dir else [source, package.directory, config.directory]
                 places += [join(root, os.path.relpath(built, config.out_dir)) for root in roots]
         parts = os.path.relpath(built, package.directory).split(os.sep)
         while len(parts) > 1 and parts[0] in _BUILD_FOLDERS:

@@ -145,6 +145,7 @@ def extract(options: Options, progress: Progress = silent, layers: Layers = NO_L
             deps=options.deps,
             include=options.include,
             exclude=options.exclude,
+            gitignore=options.gitignore,
             cache=cache_dir() / "facts" if options.cache else None,
             progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
             options=LoweringOptions(ordered=ordered),

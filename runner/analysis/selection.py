@@ -1,5 +1,6 @@
 """Finds the functions that a policy file selects."""
 
+import os
 import posixpath
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
@@ -8,7 +9,9 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jscfa.errors import JscfaError
+from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import MODULE, Program, Row
+from jscfa.extractor.patterns import Patterns
 from jscfa.rules.selection import PLACE, SELECTORS, Entry, policies_of
 
 
@@ -75,14 +78,12 @@ class _Finder:
                 yield function
 
     def files(self, glob: str) -> Iterator[_Function]:
-        from pathspec import GitIgnoreSpec
-
         try:
-            patterns = GitIgnoreSpec.from_lines([glob])
-        except Exception:  # The type depends on the fault and on the version of pathspec.
-            raise JscfaError(f"{self._file}: not a valid pattern: {glob}") from None
+            patterns = Patterns([glob], os.curdir, strict=True)
+        except ExtractionError as error:
+            raise JscfaError(f"{self._file}: {error}") from None
         for path, functions in self._by_path.items():
-            if patterns.match_file(path):
+            if patterns.verdict(os.path.join(os.curdir, path)):
                 yield from functions
 
     def packages(self, glob: str) -> Iterator[_Function]:

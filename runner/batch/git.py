@@ -2,6 +2,7 @@
 
 import os
 import re
+import shutil
 import subprocess
 from pathlib import Path
 
@@ -30,7 +31,8 @@ _OUTER_REPOSITORY = (
 )
 """Set when jscfa itself runs in a hook."""
 _REF = re.compile(r"\w[\w./@+-]*")
-_COMMIT = re.compile("[0-9a-f]{40}")
+_SHA256_DIGITS = 64
+_COMMIT = re.compile("[0-9a-f]{40}|[0-9a-f]{64}")
 
 
 class Remote:
@@ -47,9 +49,13 @@ class Remote:
             raise JscfaError("not a valid git URL")
         if not _REF.fullmatch(self._ref):
             raise JscfaError(f"'{self._ref}' is not the name of a branch, a tag or a commit")
-        self._git("init", "--quiet", "--bare", "--template=")
-        (scratch / "git" / "info").mkdir(exist_ok=True)
-        (scratch / "git" / "info" / "attributes").write_text(_NO_CONVERSION)
+        self._start("sha1")
+
+    def _start(self, object_format: str) -> None:
+        shutil.rmtree(self._scratch / "git", ignore_errors=True)
+        self._git("init", "--quiet", "--bare", "--template=", f"--object-format={object_format}")
+        (self._scratch / "git" / "info").mkdir(exist_ok=True)
+        (self._scratch / "git" / "info" / "attributes").write_text(_NO_CONVERSION)
 
     def state(self) -> str:
         """Changes whenever the files do, and costs no fetch."""
@@ -61,6 +67,8 @@ class Remote:
 
     def check_out(self, folder: Path) -> str:
         """Write the files to the new `folder`, and return the id of their commit."""
+        if len(self.state().split()[0]) == _SHA256_DIGITS:
+            self._start("sha256")
         self._git("fetch", "--quiet", "--depth=1", "--no-tags", "--no-recurse-submodules", "--", self._url, self._ref)
         commit = self._git("rev-parse", "--verify", "FETCH_HEAD^{commit}").strip()
         sizes = [entry.split()[3] for entry in self._git("ls-tree", "-r", "-l", "-z", commit).split("\0") if entry]

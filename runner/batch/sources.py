@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Literal, NamedTuple
 
 from jscfa.errors import JscfaError
+from jscfa.extractor.errors import SkippedFile
+from jscfa.extractor.reading import decode
 
 _ARCHIVE = re.compile(r"\.(tgz|tar\.gz|tar)$", re.I)
 _URL = re.compile(r"[a-z][a-z0-9+.-]*://", re.I)
@@ -39,11 +41,11 @@ def without_credentials(text: str) -> str:
 def read_list(path: Path) -> list[str]:
     """One repository to a line. Blank lines and those that start with `#` are left out."""
     try:
-        lines = [line.strip() for line in path.read_text(encoding="utf-8-sig").split("\n")]
-    except UnicodeError:
-        raise JscfaError(f"{path}: not a list of repositories in UTF-8") from None
+        lines = [line.strip() for line in decode(path.read_bytes()).split("\n")]
+    except SkippedFile as reason:
+        raise JscfaError(f"{path}: not a list of repositories, but {reason}") from None
     if any("\0" in line for line in lines):
-        raise JscfaError(f"{path}: not a list of repositories in UTF-8")
+        raise JscfaError(f"{path}: not a list of repositories, but a binary file")
     return [line for line in lines if line and not line.startswith("#")]
 
 

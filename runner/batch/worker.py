@@ -56,7 +56,9 @@ def _analyze(job: Job, scratch: Path) -> Outcome:
             revision = remote.check_out(root)
         else:
             root = tarballs.unpack(path, root)
-        options = replace(job.options, paths=(str(root),), root=str(root), exclude=(*job.options.exclude, _OUTSIDE))
+        # All that was fetched was committed or packed, whatever a `.gitignore` says.
+        exclude = (*job.options.exclude, _OUTSIDE)
+        options = replace(job.options, paths=(str(root),), root=str(root), exclude=exclude, gitignore=False)
         extraction = pipeline.extract(options, layers=variant.layers)
     solved = pipeline.solve(pipeline.prepare_engine(variant, options), extraction, options)
     solved.outputs, solved.layers = variant.tables, variant.layers

@@ -93,4 +93,4 @@ class Lowered:
         return [self.functions[id] for id in sorted(self.functions.keys() - {0}, key=self.place)]
 
     def imports(self):
-        return {request[1:] for request in self.facts.imports}
+        return {request[1:4] for request in self.facts.imports}

@@ -8,7 +8,8 @@ import threading
 import pytest
 from repositories import write_files, write_tarball
 
-from jscfa import JscfaError
+import jscfa
+from jscfa import JscfaError, cli
 from jscfa.batch import sources, tarballs
 from jscfa.batch.git import Remote
 
@@ -162,3 +163,26 @@ def test_a_url_cannot_name_a_program(tmp_path, monkeypatch, url):
     with pytest.raises(JscfaError):
         Remote(url.format(ran=tmp_path / "ran", tmp=tmp_path), tmp_path).state()
     assert not (tmp_path / "ran").exists()
+
+
+@needs_git
+def test_a_repository_may_use_sha256(tmp_path):
+    git(tmp_path, "init", "-q", "--object-format=sha256", "origin")
+    head = commit(tmp_path / "origin", {"a.js": "1"})
+    for number, ref in enumerate(["", f"#{head}"]):
+        assert Remote((tmp_path / "origin").as_uri() + ref, tmp_path).check_out(tmp_path / str(number)) == head
+        assert files_in(tmp_path / str(number)) == ["a.js"]
+    assert len(head) == 64
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "utf-16-be", "cp1252"])
+def test_a_list_may_be_saved_in_any_way(tmp_path, encoding):
+    (tmp_path / "list").write_bytes("# mine\r\n./café\r\n\r\n b.tgz \r\n".encode(encoding))
+    assert sources.read_list(tmp_path / "list") == ["./café", "b.tgz"]
+
+
+def test_a_gitignore_in_a_tarball_means_nothing(tmp_path):
+    archive = write_tarball(tmp_path / "a.tgz", {"p/.gitignore": "dist", "p/dist/a.js": "", "p/b.js": ""})
+    assert cli.run(["batch", str(archive), "-o", str(tmp_path / "batch")]) == 0
+    with jscfa.load(tmp_path / "batch") as results:
+        assert list(results.files.path) == ["b.js", "dist/a.js"]
