@@ -55,6 +55,12 @@ class Entries:
     files: set[str] = field(default_factory=set)
     public: set[str] = field(default_factory=set)
     packages: list[Package] = field(default_factory=list)
+    folders: list[str] = field(default_factory=list)
+    """Those that were named."""
+    package_folders: set[str] = field(default_factory=set)
+    """Those in them that have a `package.json`, with a name or without."""
+    others: set[str] = field(default_factory=set)
+    """The files in them that are neither source nor ignored."""
     skipped: dict[str, str] = field(default_factory=dict)
     """Folders that could not be searched, with the reason."""
 
@@ -78,9 +84,9 @@ def _add_folder(entries: Entries, path: str, files: FileSystem, locator: Locator
     folder = os.path.realpath(path)
     # What is installed came in a tarball, where a `.gitignore` means nothing.
     outer = ignoring_above(folder) if scope.gitignore and not installed_package(folder) else None
-    sources, package_folders = _walk(folder, outer, entries.skipped)
+    sources, others, package_folders = _walk(folder, outer, entries.skipped)
     if outer and outer.gitignores and not sources:
-        sources, package_folders = _walk(folder, Ignoring((), outer.repository), entries.skipped)
+        sources, others, package_folders = _walk(folder, Ignoring((), outer.repository), entries.skipped)
     inner = filter(None, (files.package_at(inner) for inner in sorted(package_folders - {folder})))
     packages = [package for package in inner if package.text("name")]
     if own := files.package_at(folder) or files.named_package(folder):
@@ -92,11 +98,15 @@ def _add_folder(entries: Entries, path: str, files: FileSystem, locator: Locator
     entries.files.update(filter(scope.admits, sources | public))
     entries.public.update(filter(scope.admits, public))
     entries.packages += packages
+    entries.folders.append(folder)
+    entries.package_folders |= package_folders
+    entries.others |= others
 
 
-def _walk(top: str, outer: Ignoring | None, skipped: dict[str, str]) -> tuple[set[str], set[str]]:
-    """The source files below `top`, and the folders that have a `package.json`."""
+def _walk(top: str, outer: Ignoring | None, skipped: dict[str, str]) -> tuple[set[str], set[str], set[str]]:
+    """The source files below `top`, the other files, and the folders that have a `package.json`."""
     sources: set[str] = set()
+    others: set[str] = set()
     packages: set[str] = set()
     visited = set()
     stack = [(top, outer)]
@@ -117,15 +127,16 @@ def _walk(top: str, outer: Ignoring | None, skipped: dict[str, str]) -> tuple[se
         for name, child in sorted(children.items()):
             is_link = child.is_symlink()
             is_folder = os.path.isdir(child.path) if is_link else child.is_dir()
-            wanted = name not in _NEVER_ENTERED if is_folder else is_source(name) and not name.startswith("._")
+            wanted = name not in _NEVER_ENTERED and (is_folder or not name.startswith("._"))
             if not wanted or (ignoring and ignoring.leaves_out(child.path, is_folder)):
                 continue
             if not is_folder:
-                sources.add(os.path.realpath(child.path) if is_link and os.path.exists(child.path) else child.path)
+                found = sources if is_source(name) else others
+                found.add(os.path.realpath(child.path) if is_link and os.path.exists(child.path) else child.path)
             elif not is_link:
                 stack.append((child.path, ignoring))
             elif is_within(folder, real := os.path.realpath(child.path)) or is_within(top, real):
                 skipped[child.path] = "a symbolic link to a folder that holds it"
             elif not is_within(real, top):
                 stack.append((real, ignoring and Ignoring()))
-    return sources, packages
+    return sources, others, packages
