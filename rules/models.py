@@ -18,7 +18,7 @@ SECTIONS = ("functions", "values", "extends", "modules", "lists")
 RELATIONS = (
     "rerun", "in_model", "native_model", "native_result", "native_member", "native_object", "native_prototype",
     "native_extends", "native_receiver", "standard", "native_reference", "load_entry", "store_entry",
-    "string_operation", "new_symbol", "if_argument", "host", "native_list",
+    "string_operation", "new_symbol", "if_argument", "host", "native_list", "native_data",
 )  # fmt: skip
 
 
@@ -33,6 +33,7 @@ class Library:
     lists: dict[str, str] = field(default_factory=dict)
     standard: set[str] = field(default_factory=set)
     host: set[str] = field(default_factory=set)
+    data: set[str] = field(default_factory=set)
 
     def read(self, path: Path) -> None:
         document = read_document(path)
@@ -47,6 +48,7 @@ class Library:
         self.lists |= document.get("lists", {})
         self.values |= {name: name for name in document.get("lists", {})}
         self.host.update(expand(document.get("host", "")))
+        self.data.update(expand(document.get("data", "")))
         if document.get("standard"):
             self.standard |= {*functions, *values}
 
@@ -62,7 +64,7 @@ def read_document(path: Path) -> dict[str, Any]:
     if document.get("version") != FORMAT_VERSION:
         raise RulesError(f"{path}: a file of models starts with `version = {FORMAT_VERSION}`")
     for section, entries in document.items():
-        if section in ("version", "standard") or (section == "host" and isinstance(entries, str)):
+        if section in ("version", "standard") or (section in ("host", "data") and isinstance(entries, str)):
             continue
         if section not in SECTIONS or not isinstance(entries, dict):
             raise RulesError(f"{path}: unknown section {section!r}; expected {', '.join(SECTIONS)}")
@@ -129,6 +131,7 @@ def add_structure(library: Library, rows: Rows) -> None:
     for specifier, name in library.modules.items():
         rows["native_member"] += [("@modules", prefix + specifier, name, "value") for prefix in ("", "node:")]
     rows["host"] = [(name,) for name in sorted(library.host)]
+    rows["native_data"] = [(f"^{name}$".removeprefix("^*").removesuffix("*$"),) for name in sorted(library.data)]
     rows["native_list"] = [(name, text) for name, texts in library.lists.items() for text in texts.split()]
     rows["native_extends"] = [(kind, parent) for kind, parents in library.extends.items() for parent in parents.split()]
     rows["standard"] = [(name,) for name in sorted(library.standard | (objects & prefixes(library.standard)))]

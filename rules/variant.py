@@ -17,7 +17,8 @@ from jscfa.rules.switches import SWITCHES, Switch
 _KERNEL = (
     "domain", "decisions", "syntax", "variables", "objects", "properties", "inheritance", "calls", "receivers",
     "construction", "forwarding", "modules", "strings", "computed", "enumeration", "copying", "natives", "protocols",
-    "proxies", "pools", "groups", "globals", "escapes", "exposure", "answers", "listeners", "gaps", "doubt",
+    "proxies", "pools", "groups", "globals", "escapes", "exposure", "answers", "outside_calls", "listeners", "gaps",
+    "doubt",
 )  # fmt: skip
 CORE = (*(f"core/{name}" for name in _KERNEL), "precision/spelling", "precision/regions", "precision/key_functions")
 """The files that every run has, in reading order."""

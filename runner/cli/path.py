@@ -52,7 +52,7 @@ def command(
     if sarif_file is not None:
         check_apart(sarif_file, results)
     with answering_from(results, or_batch=True) as database:
-        answers, logs, has_found = [], [], False
+        answers, logs, has_found, category = [], [], False, sarif.path_category(target, source)
         for labels, run in each_run(database):
             paths = find_paths(run, target, source, limit or None)
             answers.append((labels, paths))
@@ -61,13 +61,14 @@ def command(
                 found.append(sarif.doubt_result(target, paths.verdict))
             has_found = has_found or bool(found)
             warning = run.doubt_warning if paths.verdict else None
-            logs.append(sarif.run("path", labels, found, run.partial_warning, warning))
+            if sarif_file is not None:
+                logs.append(sarif.run(category, labels, found, run.partial_warning, warning, run))
         if answers and all(paths.no_source for _, paths in answers):
             raise JscfaError(f"--from: {answers[0][1].no_source}")
         if answers and all(paths.no_target or paths.no_source for _, paths in answers):
             tell(f"warning: {next(paths.no_target for _, paths in answers if paths.no_target)}")
         if sarif_file is not None:
-            logs += [sarif.run("path", labels, None, reason) for labels, reason in runs_without_rows(database)]
+            logs += [sarif.run(category, labels, None, reason) for labels, reason in runs_without_rows(database)]
             sarif.write(sarif_file, logs)
         if row_format == "table":
             with suppress(BrokenPipeError):

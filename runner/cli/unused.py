@@ -52,7 +52,7 @@ def command(
             rows += [(*labels.values(), *unused[: len(columns)]) for unused in found]
             if sarif_file is not None:
                 findings = list(map(sarif.unused_result, found))
-                logs.append(sarif.run("unused", labels, findings, run.partial_warning, run.doubt_warning))
+                logs.append(sarif.run("unused", labels, findings, run.partial_warning, run.doubt_warning, run))
         if sarif_file is not None:
             logs += [sarif.run("unused", labels, None, reason) for labels, reason in runs_without_rows(database)]
             sarif.write(sarif_file, logs)

@@ -6,7 +6,7 @@ from collections.abc import Collection, Iterable
 from jscfa.errors import JscfaError
 from jscfa.reachability.graph import CallGraph, Function, Node
 from jscfa.reachability.names import known_name
-from jscfa.results.lookup import find_place, functions_at, suggestions
+from jscfa.results.lookup import find_place, functions_at, is_called, spellings, suggestions
 from jscfa.results.reader import Database
 
 _QUALIFIED = re.compile(r"(@[^:/]+/[^:/]+|[^:]+):(.*)", re.S)
@@ -56,7 +56,7 @@ def _functions_of(functions: Collection[Function], owner: str) -> list[Function]
 
 
 def _is_part(name: str, owner: str) -> bool:
-    return name == owner or name.startswith((f"{owner}.", f"{owner}/"))
+    return any(each == owner or each.startswith((f"{owner}.", f"{owner}/")) for each in spellings(name))
 
 
 def _named(functions: Iterable[Function], outside: Iterable[str], wanted: str) -> set[Node]:
@@ -65,4 +65,4 @@ def _named(functions: Iterable[Function], outside: Iterable[str], wanted: str) -
         (each.id, name) for each in functions for name in (each.name, known_name(each.name, each.file))
     ]
     names += [(name, name) for name in outside]
-    return {node for node, name in names if name == wanted or name.endswith(f".{wanted}")}
+    return {node for node, name in names if is_called(name, wanted)}

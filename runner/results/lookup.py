@@ -12,6 +12,10 @@ from jscfa.results.schema import sql_string
 
 _PLACE = re.compile(r"(.+?):([0-9]{1,9})(?::([0-9]{1,9}))?", re.S)
 _SUGGESTIONS = 5
+# These modules export a class. The first release stored their functions as members of it.
+_CLASS_MODULES = {"events": "events.EventEmitter", "stream": "stream.Stream"}
+_MEMBER_OF_CLASS_MODULE = re.compile(r"(events(?:\.EventEmitter)?|stream(?:\.Stream)?)\.([a-z]\w*)")
+_PART_OF_MODULE = re.compile(r"(\w+)[./]((?:promises|strict|posix|win32|types)\b.*)")
 
 
 class Place(NamedTuple):
@@ -33,11 +37,28 @@ def find_place(database: Database, text: str) -> Place | None:
     return Place(_find_file(database, match[1]), int(match[2]), int(match[3]) if match[3] else None)
 
 
+def spellings(name: str) -> set[str]:
+    """The ways to write `name`: `Class.method` for a method, and each path to a part of one of Node's modules."""
+    found = {name, name.replace(".prototype.", ".")}
+    if member := _MEMBER_OF_CLASS_MODULE.fullmatch(name):
+        module, key = member[1].partition(".")[0], member[2]
+        found |= {f"{module}.{key}", f"{_CLASS_MODULES[module]}.{key}"}
+    if part := _PART_OF_MODULE.fullmatch(name):
+        found |= {f"{part[1]}{separator}{part[2]}" for separator in "./"}
+    return found
+
+
+def is_called(name: str, wanted: str) -> bool:
+    """Whether `name` is `wanted` or ends in it, as `Router.prototype.handle` ends in `handle`."""
+    return name.endswith(wanted.rpartition(".")[2].rpartition("/")[2]) and any(
+        each == wanted or each.endswith(f".{wanted}") for each in spellings(name)
+    )
+
+
 def find_names(wanted: str, names: Collection[str], noun: str) -> list[str]:
-    """`wanted` itself, or else the names that end in it, as `Router.prototype.handle` ends in `handle`."""
-    if wanted in names:
-        return [wanted]
-    found = sorted(name for name in names if name.endswith(f".{wanted}"))
+    """The names that can be written as `wanted`, or else those that end in it."""
+    ending = sorted(name for name in names if is_called(name, wanted))
+    found = [name for name in ending if wanted in spellings(name)] or ending
     if not found:
         raise JscfaError(f"no {noun} named '{wanted}'{suggestions(wanted, names, '.')}")
     return found
@@ -78,11 +99,11 @@ def _find_file(database: Database, wanted: str) -> str:
 
 
 def suggestions(wanted: str, names: Collection[str], separator: str) -> str:
-    spellings: dict[str, list[str]] = {}
+    by_spelling: dict[str, list[str]] = {}
     for name in sorted(names):
         spelling = name if separator in wanted else name.rpartition(separator)[2]
-        spellings.setdefault(spelling.lower(), []).append(name)
-    close = get_close_matches(wanted.lower(), spellings, _SUGGESTIONS, cutoff=0.7)
-    close += [spelling for spelling in spellings if wanted.lower() in spelling and spelling not in close]
-    near = [name for spelling in close for name in spellings[spelling]][:_SUGGESTIONS]
+        by_spelling.setdefault(spelling.lower(), []).append(name)
+    close = get_close_matches(wanted.lower(), by_spelling, _SUGGESTIONS, cutoff=0.7)
+    close += [spelling for spelling in by_spelling if wanted.lower() in spelling and spelling not in close]
+    near = [name for spelling in close for name in by_spelling[spelling]][:_SUGGESTIONS]
     return f"; did you mean {', '.join(near)}?" if near else ""

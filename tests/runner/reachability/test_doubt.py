@@ -197,7 +197,7 @@ def test_sarif_points_at_the_hole(results, run_jscfa, tmp_path):
         [run] = json.loads((tmp_path / "out.sarif").read_text())["runs"]
         return {each["ruleId"]: each for each in run["results"]}
 
-    hole = {"startLine": 3, "startColumn": 19}
+    hole = {"startLine": 3, "startColumn": 19, "endLine": 3, "endColumn": 30}
     assert findings("path", results, "--to", "maybe") == {}
     [location] = findings("path", results, "--to", "maybe", "--fail-possible")["possible-target"]["locations"]
     assert location["physicalLocation"]["region"] == hole

@@ -161,8 +161,28 @@ def test_sarif(results, run_jscfa, tmp_path):
 
     [chain] = findings("path", results, "--to", "query:parse")
     steps = [place(step["location"]) for step in chain["codeFlows"][0]["threadFlows"][0]["locations"]]
-    assert steps == [("main.js", 1, 1), ("main.js", 9, 8), ("main.js", 5, 30)]
+    assert steps == [("main.js", 1, 1, 1, 2), ("main.js", 9, 8, 9, 14), ("main.js", 5, 30, 5, 43)]
     assert place(chain["locations"][0]) == steps[-1]
     odd = findings("unused", results)[-1]
     assert place(odd["locations"][0])[0] == "spare%20%5B1%5D.js"
     assert r"{{0}}\[a\](b)" in odd["message"]["text"]
+
+
+def test_sarif_has_what_code_scanning_asks_for(run_jscfa, tmp_path):
+    def upload(source, *arguments):
+        (tmp_path / "main.js").write_text(source)
+        jscfa.analyze(tmp_path / "main.js", root=tmp_path, output=tmp_path / "results").close()
+        run_jscfa(arguments[0], tmp_path / "results", *arguments[1:], "--sarif", tmp_path / "out.sarif")
+        [run] = json.loads((tmp_path / "out.sarif").read_text())["runs"]
+        [rule] = run["tool"]["driver"]["rules"]
+        assert all(rule[part]["text"] for part in ("shortDescription", "fullDescription", "help"))
+        regions = [tuple(each["locations"][0]["physicalLocation"]["region"].values()) for each in run["results"]]
+        fingerprints = [each["partialFingerprints"]["primaryLocationLineHash"] for each in run["results"]]
+        return run["automationDetails"]["id"], regions, fingerprints
+
+    source = 'require("a/b").f();\nrequire("a/b").f();\nfunction dead() {\n}\n'
+    category, regions, fingerprints = upload(source, "path", "--to", "a/b.f")
+    assert (category, regions) == ("jscfa/path/a%2Fb.f/", [(1, 1, 1, 19), (2, 1, 2, 19)])
+    assert len(set(fingerprints)) == 2
+    assert upload(f"// Moved.\n  {source}", "path", "--to", "a/b.f")[2] == fingerprints
+    assert upload(source, "unused", "--kind", "function")[:2] == ("jscfa/unused/", [(3, 1, 4, 2)])
