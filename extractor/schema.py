@@ -63,6 +63,7 @@ ORDERED_COLUMNS: dict[str, str] = {
     "branch": "iiis",
     "next": "ii",
     "raises": "ii",
+    "caught_in": "ii",
     "made_in": "ii",
     "implicit": "iis",
     "result": "ii",
@@ -86,6 +87,8 @@ ORDERED_COLUMNS: dict[str, str] = {
     "consume": "iisi",
     "invoke": "iii",
     "pass": "ini",
+    "round_of": "ii",
+    "round_read": "iiiii",
 }
 """The same for `rules/layers/facts.dl`."""
 ALL_COLUMNS = COLUMNS | ORDERED_COLUMNS

@@ -8,7 +8,8 @@ from jscfa.rules.policy_names import Policy
 class Instantiation:
     """Each method returns the name of a component. `files` are those in `policies/` that the components need."""
 
-    def __init__(self) -> None:
+    def __init__(self, follows_values: bool = False) -> None:
+        self._follows_values = follows_values
         self.files = ["policy"]
         self._lines: list[str] = []
 
@@ -20,6 +21,9 @@ class Instantiation:
         for family, depth in policy.terms:
             self.need(*family.files)
             names.append(self.configured(family.component, depth, policy.heap_depth))
+            if self._follows_values and family.component == "Summaries":
+                self.need("primitive_keys")
+                names.append(self.configured("PrimitiveKeys", None, policy.heap_depth))
         combined = names[0]
         for name in names[1:]:
             self.need("both")

@@ -3,9 +3,12 @@
 from collections.abc import Collection
 from dataclasses import dataclass
 
-_BASE = ("facts", "links", "trust", "merging", "pass", "constants", "builtins", "presence", "primitives", "answers")
+_BASE = (
+    "facts", "links", "trust", "merging", "rounds", "pass", "constants", "builtins", "omissions", "exceptions",
+    "presence", "prefixes", "primitives", "answers",
+)  # fmt: skip
 _VALUES = ("operators", "values", "value_answers")
-_FLOW = ("slots", "order")
+_FLOW = ("slots", "order", "fresh")
 _TYPESTATE = ("conditions", "typestate")
 FILES = tuple(f"layers/{name}" for name in (*_BASE, *_VALUES, *_FLOW, *_TYPESTATE))
 

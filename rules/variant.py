@@ -75,7 +75,7 @@ def assemble(
 
     `choices` are the policies of selected functions, in the order in which the relation `selected` numbers them.
     """
-    instantiation = Instantiation()
+    instantiation = Instantiation(layers.completed().values)
     entered: set[Path] = set()
     own_policy: list[Part] = []
     if isinstance(policy, Path):

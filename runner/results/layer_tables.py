@@ -6,10 +6,9 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.places import Places, excerpt
+from jscfa.results.signatures import signatures
 from jscfa.results.value_tables import ValueTables, refined_variables
 from jscfa.rules.layering import Layers
-
-_LAST_TYPES = ("null", "undefined")
 
 
 def layer_tables(
@@ -19,7 +18,7 @@ def layer_tables(
     if layers.values:
         held = _types_and_constants(solution)
         tables["variable_values"] = _variable_values(program, places, held)
-        tables["signatures"] = _signatures(program, places, solution)
+        tables["signatures"] = signatures(places, solution)
         tables["internal.expression_values"] = [
             (places.owner(id), *places.span(id), *value)
             for id in sorted(held)
@@ -58,38 +57,6 @@ def _variable_values(program: Program, places: Places, held: dict[int, set[Row]]
             where = name, places.function_names[file.base + function], file.path, line, col
             rows += [(*where, *value, file.base + function) for value in _ordered(held.get(file.base + id, set()))]
     return list(dict.fromkeys(rows))
-
-
-def _signatures(program: Program, places: Places, solution: Solution) -> list[Row]:
-    types: dict[int, set[str]] = defaultdict(set)
-    for id, name, constructor in solution.rows("signature_type"):
-        types[id].add(unescape(name) or places.function_names[constructor])
-    parameters: dict[int, list[Row]] = defaultdict(list)
-    results: dict[int, set[str]] = defaultdict(set)
-    for function, index, id in solution.rows("signature_variable"):
-        if index < 0:
-            results[function] |= types[id]
-        else:
-            parameters[function].append((index, id))
-    classes = {function for function, kind, _ in program.relations["function"] if kind == "class"}
-    rows = []
-    for function, name in sorted(places.function_names.items()):
-        file = places.file[function]
-        if function == file.base:
-            continue
-        listed = [f"{_parameter_name(places, id)}: {_union(types[id])}" for _, id in sorted(parameters[function])]
-        result = name if function in classes else _union(results[function])
-        rows.append((name, file.path, places.line[function], f"{name}({', '.join(listed)}) -> {result}", function))
-    return sorted(rows, key=lambda row: (row[1], row[2], row[4]))
-
-
-def _parameter_name(places: Places, id: int) -> str:
-    """A pattern stands for itself."""
-    return excerpt(places.file[id].text, *places.span(id))
-
-
-def _union(types: set[str]) -> str:
-    return " | ".join(sorted(types, key=lambda type: (type in _LAST_TYPES, type))) or "unknown"
 
 
 def _context_values(places: Places, values: ValueTables, solution: Solution) -> list[Row]:

@@ -66,6 +66,8 @@ class OrderedContext(Context):
         function = self.function
         self.rows[relation].append((self._here(), id, *columns))
         self.program.body(function).steps[function.block].append(Step(id, function.handler))
+        if function.catcher:
+            self.rows["caught_in"].append((id, function.catcher))
         self.made_in.pop(id, None)
         return id
 
@@ -197,10 +199,10 @@ class OrderedContext(Context):
             finaliser.breaks.append(self.function.block)
 
     def throws(self, value: Value, span: Span) -> None:
-        self._step("consume", self._temporary(span), "keep", self._operand(value))
+        self._step("consume", self._temporary(span), "throw", self._operand(value))
 
     def resume_after(self, finaliser: Target, span: Span) -> None:
-        self.throws(NOTHING, span)
+        self._step("consume", self._temporary(span), "keep", Operand(NOTHING))
         if finaliser.breaks:
             self._leave_function()
 

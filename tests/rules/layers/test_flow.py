@@ -28,6 +28,29 @@ CASES = {
         "a b",
     ),
     "made by a callback": ("const l = [1, 2].map(() => ({ f: a })); l[0].f = b;\nl[1].f();", "a b"),
+    "fresh in a loop": ("for (const x of process.argv) { const p = { f: a }; p.f = b; c();\np.f(); }", "b"),
+    "replaced while fresh": (
+        "function make() { const p = { f: a }; p.f = b; return p; } for (const x of process.argv)\nmake().f();",
+        "b",
+    ),
+    "seen before it is replaced": (
+        "function make() { const p = { f: a }; use(p); p.f = b; } function use(p) {\np.f(); } make(); make();",
+        "a b",
+    ),
+    "replaced on one branch": (
+        "function make() { const p = { f: a }; if (maybe) p.f = b; return p; } make();\nmake().f();",
+        "a b",
+    ),
+    "from a factory": ("const make = () => ({ f: a }); while (maybe) { const p = make(); p.f = b; c();\np.f(); }", "b"),
+    "changed by a callee": (
+        "const set = (p) => { p.f = c; }; while (maybe) { const p = { f: a }; p.f = b; set(p);\np.f(); }",
+        "b c",
+    ),
+    "changed through an alias": (
+        "while (maybe) { const p = { f: a }, q = maybe ? p : {}; p.f = b; q.f = c;\np.f(); }",
+        "b c",
+    ),
+    "frozen in a loop": ("while (maybe) { const p = { f: a }; Object.freeze(p); p.f = b;\np.f(); }", "a b"),
     "variable of a loop": ("let g; for (let f = a; f !== b; f = b) g = () => f;\ng()();", "a b"),
     "timer": ("setTimeout(run); o.f = b; function run() {\no.f(); }", "a b"),
     "stored callback": (

@@ -162,3 +162,86 @@ def test_listeners_name_their_target_event_and_handler(tmp_path):
     columns = "listeners", "line", "event", "handler", "target_line"
     assert analysed(tmp_path, source).table(*columns) == live | {(6, "never", "never", 1)}
     assert analysed(tmp_path, source, values=True).table(*columns) == live
+
+
+def test_unknown_data_and_deletions_keep_a_branch_open(tmp_path):
+    (tmp_path / "settings.json").write_text("{}")
+    changes = [
+        "o = { ...o, ...JSON.parse(process.argv[2]) }",
+        "Object.assign(o, JSON.parse(process.argv[2]))",
+        "o = { ...o, ...require('./settings.json') }",
+        "o = { ...o, ...process.env }",
+        "Reflect.deleteProperty(o, 'on')",
+        "",
+    ]
+    lines = [f"{{ let o = {{ on: true }}; {change}; if (!o.on) off(); }}" for change in changes]
+    result = analysed(tmp_path, "\n".join([*lines, "function off() {}"]), values=True)
+    assert ["off" in result.callees(line) for line in range(1, 7)] == [True] * 5 + [False]
+
+
+def test_built_ins_give_their_callbacks_the_right_types(tmp_path):
+    source = """'ab'.replace('b', (match, offset) => {});
+    Array.from({ length: 2 }, (absent, index) => {}); Array.from([true], (element) => {});"""
+    found = analysed(tmp_path, source, values=True).values()
+    assert (found["match"], found["offset"]) == ({"<string>"}, {"<number>", "<string>", "undefined"})
+    assert (found["absent"], found["index"], found["element"]) == ({"undefined"}, {"<number>"}, {"true"})
+
+
+def test_eval_may_write_the_variables_around_it(tmp_path):
+    source = "function f() { let a = 1; eval('a = 2'); const near = a; } function g() { const far = 1; } f(); g();"
+    found = analysed(tmp_path, source, values=True).values()
+    assert (found["near"], found["far"]) == ({"1", "<unknown>"}, {"1"})
+
+
+def test_what_is_caught_is_what_was_thrown(tmp_path):
+    source = """function raise(value) { throw value; }
+    try { throw 0; } catch (direct) {}
+    try { raise(1); } catch (first) {}
+    try { try { raise('two'); } finally { } } catch (second) {}
+    try { require('absent').run(); } catch (foreign) {}
+    (async () => { throw null; })().catch((reason) => {});"""
+    found = analysed(tmp_path, source, values=True, sensitivity="cfa2").values()
+    # A call may also fail with an error of the host.
+    assert (found["direct"], found["first"], found["second"]) == ({"0"}, {"1", "<object>"}, {"'two'", "<object>"})
+    assert (found["foreign"], found["reason"]) == ({"<object>", "<unknown>"}, {"null"})
+
+
+def test_summaries_are_keyed_by_primitives(tmp_path):
+    source = """function id(x) { return x; } function app(f, e) { return f(e); }
+    const sum = app(id, 1) + app(id, 2), text = app(id, String(sum)), none = app(id), yes = app(id, true);
+    function next(n) { return id(n + 1); } const two = next(1), six = next(5);
+    function pick(flag) { return flag ? 'a' : 'b'; } const picked = pick(id); pick(null);
+    function down(n, value) { return n ? down(n - 1, value) : value; } const deep = down(9, 'x'); down(9, 'y');"""
+    found = analysed(tmp_path, source, values=True, sensitivity="cfa2").values()
+    names = "sum", "text", "none", "yes", "two", "six", "picked", "deep"
+    assert [found[name] for name in names] == [
+        {v} for v in ("3", "<string>", "undefined", "true", "2", "6", "'a'", "'x'")
+    ]
+
+
+def test_an_array_keeps_its_prefix_until_it_may_shrink(tmp_path):
+    source = """function a() {} function b() {}
+    const primes = [2, 3]; primes.push(5); const known = primes[1], pushed = primes[2];
+    const stack = [2, 3]; stack.pop(); stack.push(5); const top = stack[1];
+    const jobs = [a]; jobs.push(b); jobs[0]();
+    const queue = [a]; queue.push(b); queue.reverse(); queue[0]();"""
+    result = analysed(tmp_path, source, values=True)
+    found = result.values()
+    assert (found["known"], found["pushed"], found["top"]) == ({"3"}, {"5", "undefined"}, {"3", "5", "undefined"})
+    assert [result.callees(line) & {"a", "b"} for line in (4, 5)] == [{"a"}, {"a", "b"}]
+
+
+def test_signatures_show_elements_and_instances(tmp_path):
+    source = """function Body(x) { this.x = x; }
+    function Either() { if (!new.target) return 1; }
+    function grid(bodies, ...tags) { return [[bodies[0].x], []]; }
+    function index(body) { return new Map([['a', body]]); }
+    function nest(empty) { const list = []; list.push(list); return list; }
+    grid([new Body(1)], 'a', null); index(new Body(2)); nest([]); Either(); new Either();"""
+    assert {text for (text,) in analysed(tmp_path, source, values=True).table("signatures", "signature")} == {
+        "Body(x: number) -> Body",
+        "Either() -> Either | number | undefined",
+        "grid(bodies: Array<Body>, ...tags: Array<string | null>) -> Array<Array<number>>",
+        "index(body: Body) -> Map<string, Body>",
+        "nest(empty: Array) -> Array<Array<Array<Array>>>",
+    }

@@ -9,6 +9,10 @@ LITERALS = [*NUMBERS, "Infinity", "-0", *STRINGS, "true", "false", "null", "unde
 ARITHMETIC = ["+", "+", "+", "-", "*", "/", "%", "**", "&", "|", "^", "<<", ">>", ">>>"]
 BINARY = [*ARITHMETIC, "===", "!==", "==", "!=", "<", "<=", ">", ">=", "&&", "||", "??"]
 KEYS = ["x", "y", "z"]
+CALLERS = [
+    "'ab'.replace('b', ", "'ab'.replace(/(x)?b/, ", "Array.from({ length: 1 }, ", "Array.from('a', ", "list.some(",
+    "[1, 2].reduce(", "new Map([[1, null]]).forEach(", "Object.entries(box).map(", "JSON.parse('[1]', ",
+]  # fmt: skip
 OBSERVER = """
 const seen = new Set();
 globalThis.see = (file, line, name, value) => {
@@ -45,7 +49,10 @@ class ValueProgram:
             "class Base { constructor(x) { this.x = x; } set(y) { this.y = y; return this.x; } }",
             "class Derived extends Base { x = 'field'; constructor(z) { super(z); this.z = z; } }",
             f"const made = make({self.literal()}), other = make(2), base = new Base(3), derived = new Derived(4);",
-            "function fail(c) { if (c) throw 'failed'; }",
+            "function fail(c) { if (c) throw c; }",
+            f"function fresh(y) {{ const o = {{ x: {self.literal()} }}; o.x = y; return o; }}",
+            "let kept = { x: 0 }; function change(o, x) { o.x = x; }",
+            """const data = JSON.parse('{"x": null, "y": 5}');""",
         ]
         self.objects = ["box", "bare", "made", "other", "base", "derived"]
         self.functions = []
@@ -101,6 +108,8 @@ class ValueProgram:
             lambda: (
                 pick(["Math.max(%s)", "String(%s)", "list.includes(%s)", "[%s].map(e => e)[0]", "[%s].pop()"]) % inner()
             ),
+            lambda: f"({{ {pick(KEYS)}: {inner()}, ...{pick(['data', 'process.env'])} }}).{pick(KEYS)}",
+            lambda: f"fresh({inner()}).{pick('xy')}",
             *[lambda: f"({self.call(names, depth - 1)})"] * (2 if self.functions else 0),
         ]
         return pick(forms)()
@@ -127,6 +136,7 @@ class ValueProgram:
 
         kinds = ["observe"] * 4 + ["read"] * 4 + ["assign", "store"] * 3 + ["update", "local", "call", "odd", "leave"]
         kind = pick(kinds + ["if", "if", "loop", "try", "finally", "switch", "later", "each"] * (depth < 3))
+        kind = pick([kind] * 7 + ["fresh", "callback"]) if depth < 3 else kind
         target = pick([pick(writable), self.member()])
         if kind == "observe":
             observe(value(3))
@@ -152,6 +162,8 @@ class ValueProgram:
                 f"list.push({value(0)});", f"[a, b = {self.literal()}] = [{value(0)}];",
                 f"({{ x: a, z: b }} = {holder});",
                 f"({value(0)} ? box : bare).x = {value(0)};", f"Object.freeze({holder});",
+                f"Object.assign({holder}, data);", f"Reflect.deleteProperty({holder}, '{pick(KEYS)}');",
+                f"for (const k in data) {holder}[k] = data[k];", f"Reflect.set({holder}, 'z', {value(0)});",
             ]))  # fmt: skip
         elif kind == "leave" and in_function:
             pause = {"async function": "await 0;", "function*": f"yield {value(0)};"}.get(
@@ -163,11 +175,12 @@ class ValueProgram:
             if self.random.random() < 0.5:
                 nested("else {")
         elif kind == "loop":
-            i = self.fresh("i")
-            nested(f"for (let {i} = 0; {i} < 2; {i}++) {{", pick(["}", f"if ({value(0)}) break; }}"]), more=[i])
+            i, endings = self.fresh("i"), ["}", f"if ({value(0)}) break; }}", f"if ({value(0)}) continue; a = 1; }}"]
+            nested(f"for (let {i} = 0; {i} < {pick('123')}; {i}++) {{", pick(endings), more=[i])
         elif kind in ("try", "finally"):
             nested("try {", f"fail({value(0)}); {target} = {value(0)}; }}")
-            nested("catch {")
+            error = self.fresh("e")
+            nested(f"catch ({error}) {{\nconst {self.fresh('v')} = {error};", more=[error])
             if kind == "finally":
                 nested("finally {")
         elif kind == "switch":
@@ -175,5 +188,19 @@ class ValueProgram:
             nested("default: {", "} }")
         elif kind == "later":
             nested(pick(["setTimeout(() => {", "Promise.resolve().then(() => {"]), "});", "function")
+        elif kind == "callback":
+            given = [self.fresh("e") for _ in range(3)]
+            seen = "".join(f"\nconst {self.fresh('v')} = {name};" for name in given)
+            nested(f"{pick(CALLERS)}({', '.join(given)}) => {{{seen}", "});", "function", more=given[1:2])
+        elif kind == "fresh":
+            name, key = self.fresh("o"), pick("xy")
+            add(f"const {name} = {pick([f'{{ x: {value(0)} }}', f'fresh({value(0)})', f'make({value(0)})'])};")
+            for _ in range(self.random.randint(2, 5)):
+                add(pick([
+                    *[f"{name}.{key} = {value(0)};"] * 3, f"if ({value(0)}) {name}.{key} = {value(0)};",
+                    f"kept = {name};", f"change({pick([name, 'kept'])}, {value(0)});", f"kept.{key} = {value(0)};",
+                    f"try {{ fail({value(0)}); {name}.{key} = {value(0)}; }} catch {{}}", f"Object.freeze({name});",
+                ]))  # fmt: skip
+                observe(f"{pick([name, name, 'kept'])}.{key}")
         elif kind == "each":
             nested("[1, 'a'].forEach((e) => {", "});", "function", more=["e"])
