@@ -11,6 +11,7 @@ from tree_sitter import Tree
 from jscfa.extractor.errors import SkippedFile
 
 MAX_NESTING = 50_000
+TOO_DEEP = f"nested deeper than the limit of {MAX_NESTING:,} levels"
 _ORDINARY_FRAMES = 3_000
 _FRAMES_PER_LEVEL = 12
 _DEEP_STACK_BYTES = 512 * 2**20
@@ -32,7 +33,7 @@ if hasattr(os, "register_at_fork"):
 
 def with_room_for(tree: Tree, walk: Callable[[], Result]) -> Result:
     """Calls `walk`. If it runs out of stack, calls it again on a large one, unless `tree` is past the limit."""
-    too_deep = SkippedFile(f"nested deeper than the limit of {MAX_NESTING:,} levels")
+    too_deep = SkippedFile(TOO_DEEP)
     with _turn:
         limit = sys.getrecursionlimit()
         try:

@@ -12,6 +12,7 @@ from jscfa.extractor.facts import Diagnostic
 from jscfa.extractor.file_types import Language
 from jscfa.extractor.repairs.edits import apply
 from jscfa.extractor.repairs.misparsed import misparsed
+from jscfa.extractor.room import check_brackets
 
 MAX_REPORTED_ERRORS = 10
 _MAX_REPAIR_ROUNDS = 8
@@ -27,6 +28,7 @@ class Parsed(NamedTuple):
 
 
 def parse(source: bytes, language: Language) -> Parsed:
+    check_brackets(source)
     # `f<T>(x)` is valid JavaScript too. As for Babel, the pragma makes it a call.
     is_flow = language == "javascript" and _FLOW_PRAGMA.search(source, 0, _PRAGMA_BYTES) is not None
     copy = _without_flow(source) if is_flow else source

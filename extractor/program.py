@@ -18,6 +18,7 @@ from jscfa.extractor.patterns import relative
 from jscfa.extractor.reading import read_text
 from jscfa.extractor.resolution.file_system import FileSystem
 from jscfa.extractor.resolution.resolver import Resolution, Resolver
+from jscfa.extractor.room import NO_ROOM
 from jscfa.extractor.symbols import escape
 from jscfa.extractor.translation import URL_PREFIX, Job, Translation, Translator
 from jscfa.extractor.workers import Pool
@@ -36,6 +37,7 @@ def extract(
     cache: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
     options: LoweringOptions = _DEFAULT_OPTIONS,
+    room: Callable[[], float] | None = None,
 ) -> Program:
     """`paths` are relative to the working directory. `progress` gets the number of files done, and found so far."""
     if not paths:
@@ -49,7 +51,7 @@ def extract(
     gc.disable()
     try:
         extraction = _Extraction([str(path) for path in paths], real_root, scope)
-        with closing(Pool(Translator(options, cache))) as pool:
+        with closing(Pool(Translator(options, cache), room)) as pool:
             extraction.translate_all(pool, progress)
         return extraction.program()
     finally:
@@ -94,7 +96,8 @@ class _Extraction:
         files = {path: self._source_file(path, translation) for path, translation in self._translations.items()}
         if all(files[path].facts is None for path in self._entries.files):
             first = files[min(self._entries.files)]
-            raise ExtractionError(f"nothing to analyse: {first.path}: {first.diagnostics[0].message}")
+            if NO_ROOM not in first.diagnostics[0].message:  # That makes a partial result.
+                raise ExtractionError(f"nothing to analyse: {first.path}: {first.diagnostics[0].message}")
         for path, reason in list((self._entries.skipped | self._files.problems).items()):
             problem = Diagnostic("warning", None, f"skipped: {reason}")
             files.setdefault(path, self._source_file(path, Translation(problem=problem)))

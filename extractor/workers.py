@@ -9,11 +9,12 @@ import signal
 import sys
 import warnings
 from collections import deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from typing import NoReturn
 
 from jscfa.extractor.cores import spare_cores
 from jscfa.extractor.facts import Diagnostic
+from jscfa.extractor.room import NO_ROOM, address_room, fits
 from jscfa.extractor.translation import Job, Translation, Translator
 
 BYTES_PER_WORKER = 24_000
@@ -43,14 +44,18 @@ class _Worker:
 
 
 class Pool:
-    """Workers take the largest files. The parent takes the smallest, so that it is soon back to feed them."""
+    """Workers take the largest files. The parent takes the smallest, so that it is soon back to feed them.
 
-    def __init__(self, translator: Translator) -> None:
+    `room` gives the bytes that one more file may take. Then there are no workers, whose memory would add up.
+    """
+
+    def __init__(self, translator: Translator, room: Callable[[], float] | None = None) -> None:
+        self._room = room
         self._translator = translator
         self._waiting: list[_SizedJob] = []
         self._waiting_bytes = 0
         self._workers: list[_Worker] = []
-        self._forks_left = spare_cores()
+        self._forks_left = 0 if room else spare_cores()
 
     def submit(self, job: Job, size: int) -> None:
         bisect.insort(self._waiting, (size, job))
@@ -64,7 +69,10 @@ class Pool:
             for worker in ready:
                 yield self._receive(worker)
             if not ready:
-                _, job = self._take(0)
+                size, job = self._take(0)
+                if not fits(job.path, size, min(address_room(), self._room() if self._room else float("inf"))):
+                    yield job, Translation(problem=Diagnostic("warning", None, f"skipped: {NO_ROOM}"))
+                    continue
                 translation = self._translator.translate(job).unpacked()
                 yield job, translation
                 if not translation.cached:

@@ -1,14 +1,13 @@
 """The Python interface: `jscfa.analyze`, `jscfa.load` and their `Results`."""
 
-import shutil
-import tempfile
+import threading
 import warnings
-import weakref
 from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
 from jscfa.keywords import PathName, options_from, takes_options
+from jscfa.scratch import Scratch
 
 if TYPE_CHECKING:
     from pandas import DataFrame
@@ -23,7 +22,9 @@ class Results:
         self._tables: list[str] = []
         self._database = open_results(Path(path))
         self._tables = self._database.tables()
-        self._delete_scratch: weakref.finalize[..., Results] | None = None
+        self._scratch: Scratch | None = None
+        # A connection has one current answer, so threads take turns from asking to fetching.
+        self._turn = threading.RLock()
 
     @property
     def partial(self) -> bool:
@@ -36,9 +37,10 @@ class Results:
 
     def close(self) -> None:
         """Release the file, and delete it if `analyze` was given no `output`."""
-        self._database.close()
-        if self._delete_scratch is not None:
-            self._delete_scratch()
+        with self._turn:
+            self._database.close()
+        if self._scratch is not None:
+            self._scratch.remove()
 
     def __getattr__(self, table: str) -> "DataFrame":
         if table.startswith("_") or table not in self._tables:
@@ -65,7 +67,7 @@ class Results:
             warnings.warn(self._database.partial_warning, RuntimeWarning, stacklevel=3)
         if warning := self._database.warning_for(query):
             warnings.warn(warning, RuntimeWarning, stacklevel=3)
-        with sql_errors():
+        with self._turn, sql_errors():
             return self._database.execute(query, parameters).df()
 
 
@@ -84,12 +86,13 @@ def unused(results: Results, *, deps: bool = False, possible: bool = False) -> "
     database, columns = results._database, unused_columns(possible)
     for warning in filter(None, (database.partial_warning, database.doubt_warning)):
         warnings.warn(warning, RuntimeWarning, stacklevel=2)
-    rows = [
-        (*labels.values(), *each[: len(columns)])
-        for labels, run in each_run(database)
-        for each in find_unused(run, deps)
-        if possible or each.liveness != "possible"
-    ]
+    with results._turn:
+        rows = [
+            (*labels.values(), *each[: len(columns)])
+            for labels, run in each_run(database)
+            for each in find_unused(run, deps)
+            if possible or each.liveness != "possible"
+        ]
     frame = DataFrame(rows, columns=[*label_columns(database), *columns])
     return frame.astype({"hole_line": "Int64", "hole_col": "Int64"}) if possible else frame
 
@@ -107,12 +110,12 @@ def analyze(paths: PathName | Iterable[PathName], *, output: PathName | None = N
     if output is not None:
         pipeline.analyze(options, Path(output))
         return Results(output)
-    scratch = Path(tempfile.mkdtemp(prefix="jscfa-"))
+    scratch = Scratch()
     try:
-        pipeline.analyze(options, scratch / "results.duckdb")
-        results = Results(scratch / "results.duckdb")
+        pipeline.analyze(options, scratch.path / "results.duckdb")
+        results = Results(scratch.path / "results.duckdb")
     except BaseException:
-        shutil.rmtree(scratch)
+        scratch.remove()
         raise
-    results._delete_scratch = weakref.finalize(results, shutil.rmtree, scratch, ignore_errors=True)
+    results._scratch = scratch
     return results

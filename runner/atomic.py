@@ -1,12 +1,12 @@
 """Writing a file so that a failure leaves the earlier one whole."""
 
 import os
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from jscfa.errors import JscfaError
+from jscfa.scratch import Scratch
 
 
 def check_writable(path: Path) -> None:
@@ -29,8 +29,8 @@ def replacing(path: Path) -> Iterator[Path]:
     target = Path(os.path.realpath(path))
     try:
         # A folder, so that a writer's side files vanish too.
-        with tempfile.TemporaryDirectory(prefix=".jscfa-", dir=target.parent) as folder:
-            draft = Path(folder, "draft")
+        with Scratch(target.parent) as folder:
+            draft = folder / "draft"
             yield draft
             os.replace(draft, target)
     except OSError as error:

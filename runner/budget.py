@@ -1,47 +1,100 @@
-"""Limits on the solver's time and memory."""
+"""Limits on the solver's time, and on the memory of the whole run."""
 
 import sys
 import time
+from collections.abc import Callable
+from contextlib import suppress
 
 MEBIBYTE = 1 << 20
-_SECONDS_BETWEEN_MEMORY_CHECKS = 0.05
+AT_ONCE = 2
+"""An answer of `is_spent` that is true, and leaves no time to finish anything."""
+_SECONDS_BETWEEN_MEMORY_CHECKS = 0.005
+_SECONDS_BETWEEN_SEARCHES = 0.25
+_CEILING = 1.18
+"""Times the limit: what finishing up may take. The promise is 1.25, and memory grows between two checks."""
+_LEAST_ROOM = 32 * MEBIBYTE
 
 
 class Budget:
-    """Tells an engine when to stop, and remembers why. The clock starts at the first question."""
+    """Tells an engine when to stop, and remembers why. The clock starts at the first question.
 
-    def __init__(self, seconds: float | None = None, mebibytes: float | None = None) -> None:
+    `coming` gives the bytes that the engine is about to ask for in one piece.
+    """
+
+    def __init__(
+        self, seconds: float | None = None, mebibytes: float | None = None, coming: Callable[[], int] = int
+    ) -> None:
         self._seconds = seconds
         self._mebibytes = mebibytes
+        self._coming = coming
+        self._meter = None if mebibytes is None else Meter()
+        self._limit = self._allowed = (mebibytes or float("inf")) * MEBIBYTE
         self._start: float | None = None
         self._next_memory_check = 0.0
         self.reason: str | None = None
 
-    def is_spent(self) -> bool:
+    @property
+    def ceiling(self) -> float:
+        """In bytes."""
+        return self._limit * _CEILING
+
+    def is_spent(self) -> int:
+        """Each time that memory stops the engine, what it does next gets half of what is left under the ceiling."""
         now = time.monotonic()
         if self._start is None:
             self._start = now
         if self.reason is None and self._seconds is not None and now - self._start >= self._seconds:
             self.reason = f"the time limit of {self._seconds:g} s"
-        if self.reason is None and self._mebibytes is not None and now >= self._next_memory_check:
+        if self._meter is not None and now >= self._next_memory_check:
             self._next_memory_check = now + _SECONDS_BETWEEN_MEMORY_CHECKS
-            if _resident_mebibytes() > self._mebibytes:
-                self.reason = f"the memory limit of {self._mebibytes:g} MiB"
+            held = self._meter.resident()
+            if held > self._allowed or held + self._coming() > self.ceiling:
+                self._allowed = (min(max(held, self._allowed), self.ceiling) + self.ceiling) / 2
+                self.run_out()
+                return AT_ONCE
         return self.reason is not None
 
+    def room(self) -> float:
+        """The bytes that finishing up may still take."""
+        return float("inf") if self._meter is None else max(self.ceiling - self._meter.resident(), _LEAST_ROOM)
 
-def _resident_mebibytes() -> float:
-    """What this process and its children hold now."""
-    import psutil
+    def run_out(self) -> None:
+        """Something was left undone for lack of memory."""
+        self.reason = self.reason or f"the memory limit of {self._mebibytes:g} MiB"
 
-    process = psutil.Process()
-    total = 0
-    for member in (process, *process.children(recursive=True)):
-        try:
-            total += member.memory_info().rss
-        except psutil.Error:
-            continue  # It has just ended.
-    return total / MEBIBYTE
+
+class Meter:
+    """What a process, by default this one, and its children hold."""
+
+    def __init__(self, pid: int | None = None) -> None:
+        import psutil
+
+        self._process = psutil.Process(pid)
+        self._children: list[psutil.Process] = []
+        self._next_search = 0.0
+
+    def resident(self) -> int:
+        import psutil
+
+        total = 0
+        # Finding the children means reading every process of the machine.
+        if time.monotonic() >= self._next_search:
+            with suppress(psutil.Error):
+                self._children = self._process.children(recursive=True)
+            self._next_search = time.monotonic() + _SECONDS_BETWEEN_SEARCHES
+        for member in (self._process, *self._children):
+            with suppress(psutil.Error):  # It has just ended.
+                total += member.memory_info().rss
+        return total
+
+
+def give_back_memory() -> None:
+    """The GNU C library keeps most of what is freed, and it would go on counting as held."""
+    if sys.platform == "linux":
+        with suppress(ImportError, AttributeError):
+            import ctypes
+
+            ctypes.CDLL(None).malloc_trim(0)
 
 
 def peak_mebibytes() -> float:

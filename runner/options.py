@@ -83,9 +83,7 @@ class Options:
     timeout: float | None = _option(
         None, "limits", "--timeout SECONDS", "Stop solving after this long; keep what is known."
     )
-    max_memory: float | None = _option(
-        None, "limits", "--max-memory SIZE", "Stop solving at this size, such as 800M or 4G."
-    )
+    max_memory: float | None = _option(None, "limits", "--max-memory SIZE", "Stop at this size, such as 800M or 4G.")
     """In mebibytes."""
     profile: bool = _option(False, "report", "--profile", "Print each rule's time and rows, not the summary.")
     cache: bool = _option(True, "reading", "--no-cache", "Neither read nor write cached facts.")

@@ -6,10 +6,11 @@ from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 
+from jscfa.analysis.bounds import BoundedSolution, ReadingRoom, budget_for
 from jscfa.analysis.compiled_models import compiled_models
 from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, layers_of
 from jscfa.analysis.selection import select_functions
-from jscfa.budget import Budget
+from jscfa.budget import Budget, give_back_memory
 from jscfa.cache import cache_dir
 from jscfa.datalog import Source
 from jscfa.engines.interface import Engine, Facts, Solution
@@ -18,6 +19,7 @@ from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
 from jscfa.extractor.options import LoweringOptions
+from jscfa.extractor.room import NO_ROOM
 from jscfa.options import Options
 from jscfa.results.contents import Tables
 from jscfa.results.dependencies import unimported_dependencies
@@ -46,6 +48,8 @@ class Extraction:
     facts: Relations
     """The program's relations and those of the library models."""
     seconds: float
+    stopped_by: str | None = None
+    """The limit that left files out."""
 
 
 @dataclass
@@ -72,7 +76,7 @@ def analyze(options: Options, output: Path, progress: Progress = silent, scribe:
     variant = choose_rules(options)
     engine = prepare_engine(variant, options, progress)
     rules_seconds = time.perf_counter() - start
-    extraction = extract(options, progress, variant.layers)
+    extraction = extract(options, progress, variant.layers, bounded=True)
     if scribe is not None:
         source_tables(extraction.program, scribe.send)
     solved = solve(engine, extraction, options, progress)
@@ -131,8 +135,14 @@ def deciding_rules(variant: Variant, options: Options) -> list[Source]:
     return [Source(each.name, each.text) for each in variants]
 
 
-def extract(options: Options, progress: Progress = silent, layers: Layers = NO_LAYERS) -> Extraction:
-    """`layers` are those of the rules, where they have more than `options` ask for."""
+def extract(
+    options: Options, progress: Progress = silent, layers: Layers = NO_LAYERS, bounded: bool = False
+) -> Extraction:
+    """`layers` are those of the rules, where they have more than `options` ask for.
+
+    If `bounded`, files are left out where the run would pass its limit on memory.
+    """
+    budget = budget_for(options) if bounded and options.max_memory is not None else None
     start = time.perf_counter()
     ordered = bool(layers or layers_of(options))
     options = options.resolved()
@@ -147,13 +157,16 @@ def extract(options: Options, progress: Progress = silent, layers: Layers = NO_L
             exclude=options.exclude,
             gitignore=options.gitignore,
             cache=cache_dir() / "facts" if options.cache else None,
+            room=ReadingRoom(budget) if budget else None,
             progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
             options=LoweringOptions(ordered=ordered),
         )
         added = layer_facts(program, options.typestate) if ordered else {}
         models = compiled_models(program.id_count, [Path(path) for path in options.models])
     facts = program.relations | {name: program.relations.get(name, []) + rows for name, rows in models.items()}
-    return Extraction(program, facts | added, time.perf_counter() - start)
+    if budget and any(NO_ROOM in each.message for file in program.files for each in file.diagnostics):
+        budget.run_out()
+    return Extraction(program, facts | added, time.perf_counter() - start, budget.reason if budget else None)
 
 
 def selected_facts(extraction: Extraction, options: Options) -> tuple[Facts, list[Row]]:
@@ -169,12 +182,12 @@ def selected_facts(extraction: Extraction, options: Options) -> tuple[Facts, lis
 def solve(engine: Engine, extraction: Extraction, options: Options, progress: Progress = silent) -> Solved:
     start = time.perf_counter()
     progress(f"Solving {len(extraction.program.files):,} files under {options.policy_name}")
-    budget = Budget(options.timeout, options.max_memory)
+    budget = budget_for(options)
     facts, diagnostics = selected_facts(extraction, options)
     solution = engine.solve(facts, budget.is_spent)
     diagnostics += [("warning", options.policy_name, None, warning) for warning in solution.warnings]
     seconds = {"solve_seconds": time.perf_counter() - start}
-    return Solved(solution, budget.reason if solution.partial else None, seconds, diagnostics)
+    return Solved(solution, budget.reason if solution.partial else extraction.stopped_by, seconds, diagnostics)
 
 
 def store(
@@ -188,6 +201,10 @@ def store(
     progress("Writing the results")
     start = time.perf_counter()
     program, options = extraction.program, options.resolved()
+    budget = Budget(mebibytes=options.max_memory)
+    if options.max_memory is not None:
+        solved.solution = BoundedSolution(solved.solution, budget)
+        give_back_memory()
     unimported = unimported_dependencies(program, str(options.root))
     tables = solved.tables = tabulate(
         program,
@@ -199,7 +216,12 @@ def store(
         solved.layers,
         solved.solution.decisions,
         on_table=scribe.send if scribe else None,
+        budget=budget,
     )
+    solved.stopped_by = tables.stopped_by
+    if isinstance(solved.solution, BoundedSolution):
+        solved.solution.release()
+        give_back_memory()
     tables.metrics["coarse_rerun"] = tables.metrics["coarse"] and solved.solution.passes > 1
     tables.metrics |= {"decisions": len(solved.solution.decisions), "passes": solved.solution.passes}
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
@@ -213,7 +235,7 @@ def store(
     # DuckDB starts threads, so it must not be imported before the extractor has forked.
     from jscfa.results.writer import write_results
 
-    write_results(output, tables, options)
+    write_results(output, tables, options, budget.room())
 
 
 @contextmanager

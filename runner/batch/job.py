@@ -4,7 +4,6 @@ import os
 import pickle
 import signal
 import sys
-import tempfile
 import threading
 import time
 from dataclasses import dataclass, field
@@ -15,6 +14,7 @@ from jscfa import __version__
 from jscfa.batch.sources import Source, without_credentials
 from jscfa.engines.child import run_child
 from jscfa.options import Options
+from jscfa.scratch import Scratch
 
 _GRACE_SECONDS = 30
 _GRACE_MEBIBYTES = 256
@@ -60,8 +60,7 @@ def run_job(job: Job, cancelled: threading.Event | None = None) -> Outcome:
     def should_stop() -> bool:
         return time.monotonic() > deadline or (cancelled is not None and cancelled.is_set())
 
-    with tempfile.TemporaryDirectory(prefix="jscfa-", ignore_cleanup_errors=True) as name:
-        scratch = Path(os.path.realpath(name))
+    with Scratch() as scratch:
         (scratch / "job").write_bytes(pickle.dumps(job))
         command = [sys.executable, "-P", "-m", "jscfa.batch.worker", str(scratch), str(os.getpid())]
         with (scratch / "log").open("wb") as log:

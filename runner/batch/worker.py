@@ -37,7 +37,7 @@ def _analyze(job: Job, scratch: Path) -> Outcome:
         content = remote.state()
     elif source.kind == "path" and path.is_dir():
         options = replace(job.options, paths=(str(path),), root=str(path))
-        extraction = pipeline.extract(options, layers=variant.layers)
+        extraction = pipeline.extract(options, layers=variant.layers, bounded=True)
         content = fingerprints.of_program(extraction.program, path)
     else:
         if source.kind == "download":
@@ -59,7 +59,7 @@ def _analyze(job: Job, scratch: Path) -> Outcome:
         # All that was fetched was committed or packed, whatever a `.gitignore` says.
         exclude = (*job.options.exclude, _OUTSIDE)
         options = replace(job.options, paths=(str(root),), root=str(root), exclude=exclude, gitignore=False)
-        extraction = pipeline.extract(options, layers=variant.layers)
+        extraction = pipeline.extract(options, layers=variant.layers, bounded=True)
     solved = pipeline.solve(pipeline.prepare_engine(variant, options), extraction, options)
     solved.outputs, solved.layers = variant.tables, variant.layers
     pipeline.store(extraction, solved, options, scratch / "results.duckdb")

@@ -58,6 +58,8 @@ def main() -> NoReturn:
         status = 1
     if sys.gettrace() or sys.getprofile():
         sys.exit(status)  # Coverage and profilers report at exit.
+    if scratch := sys.modules.get("jscfa.scratch"):
+        scratch.remove_all()
     os._exit(status)
 
 

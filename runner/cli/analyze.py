@@ -3,7 +3,7 @@
 import os
 import shlex
 import time
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated
 
@@ -48,20 +48,22 @@ def command(
         if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *options.paths)]:
             raise UsageError(f"{callgraph_json}: --callgraph-json would overwrite an input or the results")
         check_not_source(callgraph_json)
-    with progress_line() as progress, scribe_for(output) as scribe:
+    with (
+        ExitStack() as drafts,
+        progress_line() as progress,
+        scribe_for(output, wanted=options.max_memory is None) as scribe,
+    ):
         # The scribe loads DuckDB meanwhile, and is still writing while the graph is made.
         from jscfa.analysis import pipeline
-        from jscfa.results.jelly import jelly_json_of
+        from jscfa.results.jelly import write_jelly
 
         solved = pipeline.analyze(options, output, progress, scribe)
         _last_solved[:] = [solved]
         tables = solved.tables
-        graph = "" if callgraph_json is None else jelly_json_of(tables)
+        if callgraph_json is not None:
+            write_jelly(tables, drafts.enter_context(replacing(callgraph_json)))
     if tables.stopped_by is not None:
         tell(f"warning: {partial_warning(tables.stopped_by)}")
-    if callgraph_json is not None:
-        with replacing(callgraph_json) as draft:
-            draft.write_text(graph, encoding="utf-8")
     _warn(tables)
     if options.profile:
         from jscfa.engines.interface import RuleCost

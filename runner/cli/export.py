@@ -35,7 +35,7 @@ def command(
     ] = None,
 ) -> None:
     """Write the call graph as Jelly's JSON or DOT, or the tables as CSV or Parquet."""
-    from jscfa.results import export
+    from jscfa.results import export, jelly
     from jscfa.results.destination import check_not_source
 
     suffix_format = _FORMATS_BY_SUFFIX.get(output.suffix.lower())
@@ -49,7 +49,7 @@ def command(
     check_not_source(output)
     with answering_from(results) as database:
         if export_format == "jelly":
-            export.export_jelly(database, output)
+            jelly.export_jelly(database, output)
         elif export_format == "dot":
             export.export_dot(database, output)
         elif table is not None or suffix_format == export_format:

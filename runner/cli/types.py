@@ -1,6 +1,5 @@
 """`jscfa types`."""
 
-import tempfile
 from contextlib import ExitStack, suppress
 from dataclasses import replace
 from pathlib import Path
@@ -13,6 +12,7 @@ from jscfa.cli.output import answering_from, print_rows
 from jscfa.cli.terminal import printable, progress_line, tell
 from jscfa.errors import UsageError
 from jscfa.options import Options
+from jscfa.scratch import Scratch
 
 
 @parameters.with_options("place", "sensitivity", "layers", "reading", "running", "limits", but=["values", "typestate"])
@@ -39,7 +39,7 @@ def command(
             else:
                 tell(f"{paths[0]} was made without --values or --all-functions; analysing its sources again")
         if results is None:
-            results = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="jscfa-")), "types.duckdb")
+            results = stack.enter_context(Scratch()) / "types.duckdb"
             with progress_line() as progress:
                 pipeline.analyze(replace(options, values=True, all_functions=True), results, progress)
         database = stack.enter_context(answering_from(results))

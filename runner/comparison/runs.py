@@ -3,7 +3,6 @@
 import pickle
 import subprocess
 import sys
-import tempfile
 import time
 from collections.abc import Sequence
 from contextlib import suppress
@@ -19,6 +18,7 @@ from jscfa.comparison.worker import Outcome
 from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor.facts import Program
 from jscfa.options import Options
+from jscfa.scratch import Scratch
 
 _SECONDS_BETWEEN_SAMPLES = 0.05
 
@@ -52,8 +52,7 @@ def run_all(
         pipeline.prepare_engine(variant, candidate, progress)
     extraction = pipeline.extract(options, progress, max((variant.layers for variant in variants), key=bool))
     runs = []
-    with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
-        folder = Path(name)
+    with Scratch() as folder:
         (folder / "extraction").write_bytes(pickle.dumps(extraction))
         for number, (policy, candidate) in enumerate(candidates, 1):
             progress(f"Solving under {policy}, {number} of {len(candidates)}")

@@ -1,5 +1,6 @@
 """The built-in engine: compiles a subset of Soufflé to plans, which a native kernel runs. See docs/engine.md."""
 
+from jscfa.datalog._kernel import impending_bytes
 from jscfa.datalog.database import Packed
 from jscfa.datalog.program import OPTIMISATIONS, Program, compile_program
 from jscfa.datalog.run import RuleProfile, Run, Solution
@@ -20,4 +21,5 @@ __all__ = [
     "Source",
     "State",
     "compile_program",
+    "impending_bytes",
 ]

@@ -8,6 +8,9 @@ OPERATIONS: str
 ESTIMATES: str
 FUNCTORS: str
 
+def impending_bytes() -> int:
+    """The largest piece of memory that this thread's evaluation has come close to needing, since the last call."""
+
 class Kernel:
     """After a MemoryError, or an exception from the observer, every method raises RuntimeError."""
 

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
+from jscfa.budget import AT_ONCE
 from jscfa.datalog.database import Database, Packed, Row, words
 from jscfa.datalog.plans import Firing, Stratum
 from jscfa.datalog.solution import State
@@ -19,11 +20,12 @@ if TYPE_CHECKING:
     from jscfa.datalog.provenance import Derivation, Explainer
 
 Facts = Mapping[str, Sequence[Row] | Packed]
-Observer = Callable[[State], bool | None]
+Observer = Callable[[State], int | None]
 
 _NONE = 0xFFFFFFFF
-# After a stop, each later stratum gets this long before it can be stopped too.
-_GRACE_SECONDS = 1.0
+# After a stop, the later strata share this time: each gets half of what is left before it can be stopped too.
+_GRACE_SECONDS = 1.5
+_LEAST_GRACE_SECONDS = 0.02
 
 
 class RuleProfile(NamedTuple):
@@ -68,6 +70,7 @@ class Run(State):
         self._seen: dict[int, dict[str, _Version]] = {}
         self._pending: set[int] = set()
         self._stopped: set[int] = set()
+        self._grace_left = _GRACE_SECONDS
         self._inexact: set[int] = set()
         # The inputs that have grown under a stratum that negates them, and went on.
         self._grown: set[str] = set()
@@ -110,10 +113,10 @@ class Run(State):
         for number in sorted(self._inexact | self._stopped | {self._home[name] for name in self._watched}):
             self._clear(number)
 
-    def keep_only_outputs(self) -> None:
+    def keep_only_outputs(self, also: Collection[str] = ()) -> None:
         """Frees the other relations. The run cannot go on afterwards."""
         for name, relation in self._database.schema.relations.items():
-            if not relation.is_output and name in self._database.numbers:
+            if not relation.is_output and name not in also and name in self._database.numbers:
                 self._kernel.clear(self._database.numbers[name])
 
     def _inputs(self, facts: Facts) -> list[tuple[str, Sequence[Row] | Packed]]:
@@ -123,22 +126,25 @@ class Run(State):
     def solve(self, observer: Observer | None = None, *, only: Iterable[str] | None = None) -> None:
         """Brings every relation up to date, or `only` these and what they need.
 
-        `observer` is called often. If it returns True, the running stratum stops and the later ones still run. A
-        stopped stratum stays as it is until `restart`.
+        `observer` is called often. If it returns True, the running stratum stops and the later ones still run. They
+        get a little time, unless it returns `AT_ONCE`. A stopped stratum stays as it is until `restart`.
         """
         state = State(self._database)
         stoppable_from = 0.0
 
         def observe() -> bool:
-            return bool(observer and observer(state)) and perf_counter() >= stoppable_from
+            verdict = observer and observer(state)
+            return verdict == AT_ONCE or (bool(verdict) and perf_counter() >= stoppable_from)
 
         with _memory_errors():
             for name in sorted(self._watched):
                 self._kernel.exempt(self._database.numbers[name])
             numbers = range(len(self._strata)) if only is None else self._needed(only)
             for number in numbers:
-                stoppable_from = perf_counter() + _GRACE_SECONDS * self.partial
+                start, is_late = perf_counter(), self.partial
+                stoppable_from = start + max(self._grace_left / 2, _LEAST_GRACE_SECONDS) * is_late
                 self._update(number, observe if observer else None)
+                self._grace_left = self._grace_left - (perf_counter() - start) if is_late else _GRACE_SECONDS
         # A caller may go on for ever in rounds that are each too short for the kernel to look up.
         if only is not None and numbers and not self.partial and observe():
             self._stopped.add(numbers[-1])

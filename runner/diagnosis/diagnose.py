@@ -51,7 +51,7 @@ def diagnose(
     facts = {**facts, **_without_limits(rules, facts, options, Growth(interval, threshold))}
     growth, budget = Growth(interval, threshold), Budget(options.timeout, options.max_memory)
 
-    def watch(state: State) -> bool:
+    def watch(state: State) -> int:
         if budget.reason is None:
             growth.observe(state)
         return growth.jump is not None or budget.is_spent()
@@ -77,7 +77,7 @@ def _without_limits(rules: InspectedRules, facts: Facts, options: Options, growt
     """The decisions of the usual run, such as repairs, less those that would hide the growth by bounding it."""
     limits, budget = rules.limits(facts), Budget(options.timeout, options.max_memory)
 
-    def watch(state: State) -> bool:
+    def watch(state: State) -> int:
         # Where nothing bounds the run, it has no reason to end.
         if not limits:
             growth.observe(state)

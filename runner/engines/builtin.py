@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pyroaring import AbstractBitMap
 
 from jscfa import datalog
-from jscfa.engines.decisions import outlined
+from jscfa.engines.decisions import decision_inputs, outlined
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 from jscfa.errors import JscfaError
@@ -26,16 +26,16 @@ class BuiltinEngine:
             self.program = datalog.compile_program(datalog.Source(name, rules), profile=profile)
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "BuiltinSolution":
-        def observe(_: datalog.State) -> bool:
+        def observe(_: datalog.State) -> int:
             return should_stop()
 
         with datalog_errors():
             rounds = solve_in_rounds(self.program, facts, observe)
             rounds.run.solve(observe)
-        solution = BuiltinSolution(rounds.run, outlined(self.program, rounds.run, facts), rounds.passes)
         # Making the tables needs memory too.
-        rounds.run.keep_only_outputs()
-        return solution
+        decided = decision_inputs(self.program, rounds.run, facts)
+        rounds.run.keep_only_outputs(also=decided)
+        return BuiltinSolution(rounds.run, outlined(self.program, rounds.run, decided), rounds.passes)
 
 
 class BuiltinSolution:

@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jscfa import datalog
 from jscfa.engines.builtin import datalog_errors
-from jscfa.engines.decisions import outlined, written
+from jscfa.engines.decisions import decision_inputs, outlined, written
 from jscfa.engines.interface import Facts, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 
@@ -33,6 +33,7 @@ def decide(sources: Sequence[datalog.Source], facts: Facts, should_stop: ShouldS
             rounds = solve_in_rounds(program, facts, lambda _: should_stop())
         warnings = [f"the decisions were made without the added rules: {cause}" for cause in refusals[:1]]
         replay = [] if rounds.run.partial else written(program, [*rounds.decisions, *rounds.kept()])
-        return Decided(outlined(program, rounds.run, facts), replay, rounds.passes, rounds.run.partial, warnings)
+        outline = outlined(program, rounds.run, decision_inputs(program, rounds.run, facts))
+        return Decided(outline, replay, rounds.passes, rounds.run.partial, warnings)
     lost = "no limit or repair applies, since the built-in engine, which decides them, refuses the rules"
     return Decided(warnings=[f"{lost}: {cause}" for cause in refusals[-1:]])

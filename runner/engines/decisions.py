@@ -16,10 +16,10 @@ def decision_inputs(program: datalog.Program, run: datalog.Run, facts: Facts) ->
     return names
 
 
-def outlined(program: datalog.Program, run: datalog.Run, facts: Facts) -> list[WrittenDecision]:
+def outlined(program: datalog.Program, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
     """With `_` for the records inside a cell, such as frames. That leaves one row for each decision and place."""
     decisions = []
-    for name in decision_inputs(program, run, facts):
+    for name in inputs:
         types = [column.type for column in program.relations[name].columns]
         lines = {"\t".join(map(program.cell_text, types, row)) for row in run.outlines(name)}
         decisions += [(name, line) for line in sorted(lines)]

@@ -7,7 +7,8 @@ from pyroaring import AbstractBitMap
 
 Row = tuple[Any, ...]
 Facts = Mapping[str, Sequence[Row]]
-ShouldStop = Callable[[], bool]
+ShouldStop = Callable[[], int]
+"""Answers as `Budget.is_spent` does."""
 WrittenDecision = tuple[str, str]
 """A decision's relation, and its row as a line of a fact file."""
 

@@ -10,7 +10,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from jscfa import datalog
 from jscfa.engines.interface import Decision, Facts, Row
 
-Observer = Callable[[datalog.State], bool]
+Observer = Callable[[datalog.State], int]
 
 
 def solve_in_rounds(

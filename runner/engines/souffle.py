@@ -24,6 +24,7 @@ from jscfa.engines.declarations import ColumnKind, column_kinds, input_names
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
 from jscfa.errors import JscfaError
 from jscfa.extractor.fact_files import write_facts
+from jscfa.scratch import Scratch
 
 _FLAGS = ("--no-preprocessor", "--no-warn")
 _MISSING = (
@@ -50,8 +51,7 @@ class SouffleEngine:
         solution = SouffleSolution(column_kinds(self._rules), decided)
         if decided.partial:
             return solution
-        with tempfile.TemporaryDirectory(prefix="jscfa-") as name:
-            folder = Path(name)
+        with Scratch() as folder:
             (folder / "out").mkdir()
             write_facts({**facts, **fact_lines(undecided, decided.replay)}, folder / "facts")
             (folder / "rules.dl").write_text(self._rules, encoding="utf-8")

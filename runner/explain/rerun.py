@@ -3,11 +3,9 @@
 The same rules and facts give the same decisions, so the rounds are simply gone through again.
 """
 
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
-from pathlib import Path
 
 from jscfa import datalog
 from jscfa.analysis import pipeline
@@ -26,6 +24,7 @@ from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
 from jscfa.results.reader import Database
 from jscfa.results.value_tables import ValueTables
+from jscfa.scratch import Scratch
 
 
 @dataclass
@@ -48,8 +47,8 @@ def repeatable(database: Database, progress: pipeline.Progress = pipeline.silent
     if not database.doubt_warning:
         yield database
         return
-    with tempfile.TemporaryDirectory(prefix="jscfa-") as folder:
-        path = Path(folder, database.path.name)
+    with Scratch() as folder:
+        path = folder / database.path.name
         pipeline.analyze(_options(database), path, progress)
         with Database(path) as renewed:
             _check_texts(database, dict(renewed.rows("SELECT path, text FROM internal.sources")))

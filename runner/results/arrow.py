@@ -3,6 +3,7 @@
 This uses nanoarrow: importing pyarrow, which brings numpy and then pandas, takes longer than writing most results.
 """
 
+import errno
 from array import array
 from collections.abc import Mapping, Sequence
 from typing import Any
@@ -19,7 +20,13 @@ _ARROW_TYPES = {
 
 def arrow_table(types: Mapping[str, str], columns: Sequence[Sequence[Any]]) -> Any:
     """A table that DuckDB can scan. `types` gives each column's name and SQL type."""
-    arrays = [_array(sql_type, column) for sql_type, column in zip(types.values(), columns, strict=True)]
+    try:
+        arrays = [_array(sql_type, column) for sql_type, column in zip(types.values(), columns, strict=True)]
+    except (RuntimeError, ValueError) as error:
+        # It reports a failed allocation by its number, and sometimes inside another error.
+        if errno.ENOMEM in (getattr(each, "code", None) for each in (error, error.__cause__, error.__context__)):
+            raise MemoryError from None
+        raise
     schema = nanoarrow.struct({name: _ARROW_TYPES[sql_type] for name, sql_type in types.items()})
     return nanoarrow.Array(nanoarrow.c_array_from_buffers(schema, len(columns[0]), [None], children=arrays))
 

@@ -9,7 +9,8 @@ from jscfa import __version__
 from jscfa.budget import peak_mebibytes
 from jscfa.extractor.facts import Row
 from jscfa.options import Options
-from jscfa.results.schema import COLUMNS, FORMAT_VERSION
+from jscfa.results.edges import Edges
+from jscfa.results.schema import COLUMNS, EDGE_COLUMNS, EDGES, FORMAT_VERSION, TARGETS
 
 Columns = Sequence[Sequence[Any]]
 Table = tuple[str, dict[str, str], Columns]
@@ -28,6 +29,26 @@ class Tables:
     """The columns of every table, those of a user's rules too."""
     on_table: Callable[[Table], None] | None = field(default=None, compare=False)
     """Gets each table as soon as it is made."""
+    edges: Edges = field(default_factory=Edges)
+    """In place of columns for `calls`."""
+
+    def put_edges(self, edges: Edges, targets: Sequence[Row]) -> None:
+        self.edges = edges
+        self.types |= EDGE_COLUMNS
+        self.put(TARGETS, targets)
+        if self.on_table is not None:
+            for part in self._edge_parts():
+                self.on_table(part)
+
+    def in_order(self) -> Iterator[Table]:
+        """As `on_table` got them."""
+        for name in self.columns:
+            yield self.table(name)
+            if name == TARGETS:
+                yield from self._edge_parts()
+
+    def _edge_parts(self) -> Iterator[Table]:
+        return ((EDGES, EDGE_COLUMNS[EDGES], part) for part in self.edges.pairs.parts())
 
     def put(self, table: str, rows: Sequence[Row]) -> None:
         self.put_columns(table, list(zip(*rows, strict=True)) if rows else [()] * len(self.types[table]))

@@ -6,16 +6,10 @@ from typing import Literal
 
 from jscfa.atomic import replacing
 from jscfa.errors import JscfaError, UsageError
-from jscfa.results.jelly import jelly_json
 from jscfa.results.reader import Database, sql_errors
 from jscfa.results.text_formats import write_csv
 
 TableFormat = Literal["csv", "parquet"]
-
-
-def export_jelly(database: Database, path: Path) -> None:
-    with replacing(path) as draft:
-        draft.write_text(jelly_json(database), encoding="utf-8")
 
 
 def export_dot(database: Database, path: Path) -> None:

@@ -2,9 +2,9 @@
 
 import os
 import re
-import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from pathlib import Path
 from typing import Any, Self
 
@@ -14,6 +14,7 @@ from jscfa.errors import JscfaError, UsageError
 from jscfa.options import Options
 from jscfa.results.destination import is_database
 from jscfa.results.schema import FORMAT_VERSION, partial_warning, sql_string
+from jscfa.scratch import Scratch
 
 _BATCH_ROWS = 4096
 _ASKS_FOR_DOUBT = re.compile(r"\b(holes|liveness|hole_id)\b", re.I)
@@ -128,9 +129,17 @@ def new_connection() -> duckdb.DuckDBPyConnection:
     return duckdb.connect(config={"autoinstall_known_extensions": False, "autoload_known_extensions": False})
 
 
+@cache
+def _spill_folder() -> Scratch:
+    return Scratch()
+
+
 def lock_down(connection: duckdb.DuckDBPyConnection) -> None:
     """From here on, queries reach only what the connection has been given."""
-    spill = Path(tempfile.gettempdir(), f"jscfa-{os.urandom(8).hex()}")
+    try:
+        spill = str(_spill_folder().path / os.urandom(8).hex())
+    except OSError:
+        spill = ""  # Then queries must fit in memory.
     connection.execute(
         f"""SET temp_directory = {sql_string(spill)}; SET enable_progress_bar = false;
         SET python_enable_replacements = false; SET enable_external_access = false; SET lock_configuration = true"""

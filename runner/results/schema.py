@@ -53,6 +53,16 @@ COLUMNS = _columns(_DEFINITIONS)
 LAYER_COLUMNS = _columns(_LAYER_DEFINITIONS)
 """The same for the tables that only `--values` or `--typestate` adds."""
 
+TARGETS, EDGES = "temp.targets", "calls"
+EDGE_COLUMNS = _columns(
+    {
+        TARGETS: "target INTEGER, callee VARCHAR, callee_id INTEGER, callee_file VARCHAR, callee_line INTEGER, "
+        "kind VARCHAR",
+        EDGES: "site_id INTEGER, target INTEGER",
+    }
+)
+"""`calls` gets to the writer in this form, after `call_sites`. A row for each edge would take too much memory."""
+
 POINTS_TO_VIEW = """
 CREATE VIEW points_to AS
 SELECT v.name AS variable, f.name AS function, f.file, v.line, v.col,

@@ -18,17 +18,19 @@ from jscfa.budget import peak_mebibytes
 from jscfa.errors import JscfaError
 from jscfa.extractor.cores import spare_cores
 from jscfa.results.contents import Table, metrics_table
+from jscfa.results.schema import EDGES
+from jscfa.scratch import remove_all
 
 _HEADER_BYTES = 8
 _WRITTEN = "written"
 
 
 @contextmanager
-def scribe_for(path: Path) -> Iterator["Scribe | None"]:
+def scribe_for(path: Path, wanted: bool = True) -> Iterator["Scribe | None"]:
     """None where a fork does not pay or is unsafe. `path` is written when the block ends, unless that fails."""
     scribe = None
     try:
-        if "duckdb" not in sys.modules and spare_cores():
+        if wanted and "duckdb" not in sys.modules and spare_cores():
             # Signals wait until the child is on record, and has its own handlers.
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT, signal.SIGTERM, signal.SIGHUP})
             try:
@@ -63,9 +65,9 @@ class Scribe:
         os.close(answer)
 
     def send(self, table: Table) -> None:
-        """A table that has been sent is not sent again."""
+        """A table that has been sent is not sent again. The edges come in parts."""
         name, types, columns = table
-        if name not in self._sent:
+        if name not in self._sent or name == EDGES:
             self._sent.add(name)
             # An array arrives as its bytes.
             self._waiting.put(marshal.dumps((name, types, list(columns))))
@@ -120,6 +122,7 @@ def _serve(path: Path, requests: int, answer: int) -> NoReturn:
         with open(answer, "wb") as reply:
             _write(reply, marshal.dumps(outcome))
     finally:
+        remove_all()
         os._exit(0)
 
 

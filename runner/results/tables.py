@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Callable, Sequence
 
+from jscfa.budget import Budget
 from jscfa.engines.interface import Row, Solution, WrittenDecision
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
@@ -38,16 +39,17 @@ def tabulate(
     layers: Layers = NO_LAYERS,
     decisions: Sequence[WrittenDecision] = (),
     on_table: Callable[[Table], None] | None = None,
+    budget: Budget | None = None,
 ) -> Tables:
-    """`on_table` gets each table as soon as it is made, so the largest come first."""
+    """`on_table` gets each table as soon as it is made, so the largest come first. `budget` may run out meanwhile."""
+
     tables = source_tables(program, on_table)
-    tables.stopped_by = stopped_by
     tables.put("internal.unimported", unimported)
     tables.put("internal.decisions", decisions)
     places = Places(program)
     calls = CallTables(program, places, solution)
     tables.put_columns("call_sites", calls.site_columns())
-    tables.put_columns("calls", calls.call_columns())
+    tables.put_edges(calls.edges, calls.targets())
     values = ValueTables(program, places, solution)
     if layers:
         tables.put("internal.expressions", written_expressions(places, values))
@@ -57,17 +59,19 @@ def tabulate(
     tables.put_columns("internal.set_members", values.set_members())
     tables.put("internal.value_descriptions", values.values())
     tables.put("listeners", values.listeners())
+    stopped_by = stopped_by or (budget.reason if budget else None)
     doubt = DoubtTables(places, solution, is_partial=stopped_by is not None or solution.partial)
     liveness = zip(*map(doubt.of_function, places.function_names), strict=True)
     tables.put_columns("functions", [*calls.function_columns(), *liveness])
     tables.put("holes", doubt.holes())
-    tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
     for table, rows in layer_tables(layers, program, places, values, solution).items():
         tables.types[table] = LAYER_COLUMNS[table]
         tables.put(table, rows)
     for output in outputs:
         tables.types[table_name(output)] = column_types(output)
         tables.put(table_name(output), own_rows(output, places, values, solution))
+    stopped_by = tables.stopped_by = stopped_by or (budget.reason if budget else None)
+    tables.put("diagnostics", [*diagnostics, *_diagnostics(program, places, solution, stopped_by)])
     tables.metrics = {"partial": stopped_by is not None, "files": len(program.files)}
     tables.metrics["coarse"] = doubt.has_merged()
     tables.metrics |= calls.metrics() | values.metrics() | doubt.metrics()

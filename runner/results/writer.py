@@ -11,48 +11,87 @@ from jscfa.errors import JscfaError
 from jscfa.options import Options
 from jscfa.results.arrow import arrow_table
 from jscfa.results.contents import Table, Tables, metrics_table
+from jscfa.results.edges import ROWS_AT_A_TIME
 from jscfa.results.reader import holds_results
-from jscfa.results.schema import POINTS_TO_VIEW
+from jscfa.results.schema import COLUMNS, EDGES, POINTS_TO_VIEW, TARGETS
 
 _CONFIG = {
     # Every column takes at least part of a block, and most results are small.
     "default_block_size": "16384",
     # A commit goes straight to the file. A draft needs no log to recover from.
     "checkpoint_threshold": "0b",
+    # The oldest. With small blocks, clients from 1.1 on open it.
+    "storage_compatibility_version": "v1.0.0",
     # Starting more costs more than they win.
     "threads": "1",
 }
 _MANY_ROWS = 20_000
+_LEAST_BYTES = 64 << 20
+_ADD_CALLS = f"""
+INSERT INTO calls
+SELECT caller, callee, caller_id, callee_id, file, line, col, callee_file, callee_line, kind, site_id
+FROM part JOIN (FROM call_sites WHERE id BETWEEN {{first}} AND {{last}}) ON id = site_id JOIN {TARGETS} USING (target)
+ORDER BY site_id, target
+"""
 
 
-def write_results(path: Path, tables: Tables, options: Options) -> None:
+def write_results(path: Path, tables: Tables, options: Options, room: float = float("inf")) -> None:
     """Write `tables`, adding to their metrics what only the end of the run can measure."""
     start = time.perf_counter()
     tables.describe_run(options)
 
     def in_turn() -> Iterator[Table]:
-        yield from map(tables.table, tables.columns)
+        yield from tables.in_order()
         yield metrics_table(tables.metrics, start)
 
-    write_tables(path, in_turn())
+    write_tables(path, in_turn(), room)
 
 
-def write_tables(path: Path, tables: Iterable[Table]) -> None:
-    """A large table is compressed and stored before the next is asked for, which may not be ready yet."""
+def write_tables(path: Path, tables: Iterable[Table], room: float = float("inf")) -> None:
+    """A large table is stored a part at a time, and before the next is asked for, which may not be ready yet.
+
+    `room` is the memory that DuckDB should make do with.
+    """
     try:
         # This takes as long as writing a small result, so it comes before the tables, which may not be ready anyway.
         checked = _check_replaceable(path)
         with replacing(path) as draft:
             with duckdb.connect(draft, config={**_CONFIG}) as database:
                 database.execute("SET enable_progress_bar = false; BEGIN; CREATE SCHEMA internal")
-                for name, types, columns in tables:
-                    database.from_arrow(arrow_table(types, columns)).create(name)
-                    if name == "internal.sources" or len(columns[0]) > _MANY_ROWS:
-                        database.execute("COMMIT; BEGIN")
+                database.execute(f"CREATE TABLE calls ({', '.join(map(' '.join, COLUMNS['calls'].items()))})")
+                for table in tables:
+                    _store(database, table, room)
                 database.execute(f"{POINTS_TO_VIEW}; COMMIT; CHECKPOINT")
             _check_replaceable(path, checked)
     except duckdb.Error as error:
         raise JscfaError(f"{path}: cannot write: {str(error).splitlines()[0]}") from error
+
+
+def _store(database: duckdb.DuckDBPyConnection, table: Table, room: float) -> None:
+    name, types, columns = table
+    is_large = name == "internal.sources" or len(columns[0]) > _MANY_ROWS
+    if is_large and room < float("inf"):
+        database.execute(f"SET memory_limit = '{max(room / 2, _least_bytes(table)):.0f}B'")
+    for start in range(0, len(columns[0]) or 1, ROWS_AT_A_TIME):
+        database.register("part", arrow_table(types, [column[start : start + ROWS_AT_A_TIME] for column in columns]))
+        if name == EDGES:
+            database.execute(_ADD_CALLS.format(first=columns[0][0], last=columns[0][-1]))
+        elif start:
+            database.execute(f"INSERT INTO {_quoted(name)} FROM part")
+        else:
+            database.execute(f"CREATE {'TEMP' * (name == TARGETS)} TABLE {_quoted(name)} AS FROM part")
+        database.unregister("part")
+        if is_large:
+            database.execute("COMMIT; BEGIN")
+
+
+def _least_bytes(table: Table) -> int:
+    name, _, columns = table
+    return _LEAST_BYTES + (4 * sum(map(len, columns[-1])) if name == "internal.sources" else 0)
+
+
+def _quoted(name: str) -> str:
+    return '"' + name.replace(".", '"."') + '"'
 
 
 def _check_replaceable(path: Path, checked: object = None) -> object:

@@ -3,12 +3,12 @@
 import os
 import signal
 import subprocess
-import tempfile
 from collections.abc import Sequence
 from pathlib import Path
 from types import FrameType
 
 from jscfa.errors import JscfaError
+from jscfa.scratch import Scratch
 from jscfa.trace.merge import merge
 from jscfa.trace.model import Trace
 from jscfa.trace.server import Server
@@ -22,16 +22,16 @@ def record(command: Sequence[str], root: Path) -> tuple[Trace, int]:
         raise JscfaError("tracing needs named pipes, which this system lacks; on Windows, use WSL")
     root = root.resolve()
     preload = str(_PRELOAD).replace("\\", "\\\\").replace('"', '\\"')
-    with tempfile.TemporaryDirectory(prefix="jscfa-trace-", ignore_cleanup_errors=True) as folder:
+    with Scratch() as folder:
         environment = {
             **os.environ,
             "NODE_OPTIONS": f'--require "{preload}" {os.environ.get("NODE_OPTIONS", "")}'.strip(),
             "JSCFA_TRACE_ROOT": str(root),
-            "JSCFA_TRACE_FOLDER": folder,
+            "JSCFA_TRACE_FOLDER": str(folder),
         }
-        with Server(root, Path(folder)) as server:
+        with Server(root, folder) as server:
             status = _run(command, environment)
-        return merge(sorted(Path(folder).glob("*.log")), server), status
+        return merge(sorted(folder.glob("*.log")), server), status
 
 
 def _run(command: Sequence[str], environment: dict[str, str]) -> int:

@@ -120,7 +120,7 @@ class Bench:
         growth, budget = Growth(), Budget(self._options.timeout, self._options.max_memory)
         start = time.process_time()
 
-        def watch(state: State) -> bool:
+        def watch(state: State) -> int:
             if time.process_time() - start > seconds:
                 raise _TooSlow
             if budget.reason is None:

@@ -1,7 +1,7 @@
 /* Takes a stratum to its fixed point, and does what is due on the way: observing, and collecting garbage. */
 #include "engine.h"
 
-#define POLL_SECONDS 0.04
+#define POLL_SECONDS 0.01
 #define EFFORT_BETWEEN_LOOKS 50000
 #define MIN_GARBAGE (8u << 20)
 /* A build for tests collects garbage so many times as often, to show any set that is freed while in use. */

@@ -18,7 +18,7 @@ Index *index_for(Relation *relation, bool expanded, const u32 *columns, u32 key_
 }
 
 static void expand_key(Engine *engine, Relation *relation, u32 entry) {
-    u32 row[MAX_WIDTH], last = relation->table.width;
+    u32 row[MAX_WIDTH], last = relation->table.width, before = relation->expanded.count;
     Set set = relation->slots.at[entry].set;
     Block spare;
     View view = set_view(&engine->sets, set_difference(&engine->sets, set, relation->shown.at[entry]), &spare);
@@ -29,6 +29,9 @@ static void expand_key(Engine *engine, Relation *relation, u32 entry) {
     }
     relation->shown.at[entry] = set;
     relation->flags.at[entry] &= (u8)~STALE;
+    /* A stop loses nothing: a key that is expanded again gives only what is new. */
+    engine->sets.effort += relation->expanded.count - before;
+    engine_tick(engine);
 }
 
 static void expand(Engine *engine, Relation *relation) {

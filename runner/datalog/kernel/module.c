@@ -234,10 +234,20 @@ static void free_kernel(PyObject *self) {
     Py_DECREF(type);
 }
 
+static PyObject *impending_bytes(PyObject *module, PyObject *arguments) {
+    (void)module, (void)arguments;
+    size_t bytes = impending;
+    impending = 0;
+    return PyLong_FromUnsignedLongLong(bytes);
+}
+static PyMethodDef functions[] = {{"impending_bytes", impending_bytes, METH_VARARGS, NULL}, {0}};
+
 #define AS_NAME(name) #name " "
 
 PyMODINIT_FUNC PyInit__kernel(void) {
-    static PyModuleDef definition = {PyModuleDef_HEAD_INIT, .m_name = "jscfa.datalog._kernel", .m_size = -1};
+    static PyModuleDef definition = {
+        PyModuleDef_HEAD_INIT, .m_name = "jscfa.datalog._kernel", .m_size = -1, .m_methods = functions,
+    };
     static PyType_Slot slots[] = {{Py_tp_new, new_kernel}, {Py_tp_dealloc, free_kernel}, {Py_tp_methods, methods}, {0}};
     static PyType_Spec spec = {"jscfa.datalog._kernel.Kernel", sizeof(Kernel), 0, Py_TPFLAGS_DEFAULT, slots};
     PyObject *module = PyModule_Create(&definition), *type = module ? PyType_FromSpec(&spec) : NULL;

@@ -4,6 +4,8 @@
 /* A direct map may take this many words for each row. Cells take three to six. */
 #define DIRECT_WORDS 12
 
+_Thread_local size_t impending;
+
 void resize_cells(Cell **cells, u32 *mask, size_t size) {
     if (size > 2 * (size_t)MAX_ROWS) escape(OUT_OF_MEMORY);
     Cell *larger = allocate_zeroed(size, sizeof(Cell));
@@ -57,6 +59,9 @@ static void remap_words(Table *table) {
 u32 table_add_new(Table *table, const u32 *row, u32 hash) {
     u32 entry = table_append(table, row);
     bool full = entry >= table->mask / 8 * 5;
+    if (!(entry & 1023) && !full && entry >= table->mask / 2 && impending / (2 * sizeof(Cell)) < table->mask) {
+        impending = 2 * sizeof(Cell) * table->mask;
+    }
     if (table->width == 1 && row[0] < table->span) {
         table->direct[row[0]] = entry + 1;
     } else if (table->width == 1 && full) {

@@ -17,6 +17,9 @@ typedef struct {
     u32 *direct;
 } Table;
 
+/* The size in bytes of the largest map that a table has lately come close to needing. Whoever reads it resets it. */
+extern _Thread_local size_t impending;
+
 /* Stores a row without looking for it. Such a table can only be read by number. */
 u32 table_append(Table *table, const u32 *row);
 u32 table_add_new(Table *table, const u32 *row, u32 hash);

@@ -20,6 +20,7 @@ from pathlib import Path
 from typing import NamedTuple
 
 from jscfa.analysis import pipeline
+from jscfa.extractor.symbols import unescape
 from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
 from jscfa.results.places import Places
@@ -113,7 +114,10 @@ class Graph:
         def place(id):
             return Place(places.file[id].path, *places.span(id))
 
-        self.edges = {Edge(file, line, callee, kind) for _, callee, _, _, file, line, *_, kind, _ in tables.calls()}
+        self.edges = {
+            Edge(*places.file_and_line(site), places.function_names.get(callee) or unescape(callee), kind)
+            for site, callee, kind in tables.edges
+        }
         self.pairs = {(place(site), place(callee)) for site, callee, _ in solution.rows("call_edge")}
         self.names = {place(id): name for id, name in places.function_names.items()}
         self.reachable = {place(id) for id, *_, reachable in tables.functions() if reachable}

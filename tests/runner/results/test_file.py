@@ -1,3 +1,5 @@
+from concurrent.futures import ThreadPoolExecutor
+
 import duckdb
 import handmade
 import pytest
@@ -86,3 +88,14 @@ def test_every_frame_from_a_partial_result_warns(tmp_path):
             assert results.calls.empty
         with pytest.warns(RuntimeWarning, match="time limit of 1 s"):
             results.sql("SELECT 1")
+
+
+def test_older_clients_can_open_the_file(tmp_path):
+    header = handmade.write(tmp_path / "r.duckdb").read_bytes()[8:20]
+    assert header == b"DUCK" + (64).to_bytes(8, "little")  # The storage version of DuckDB 0.9 to 1.1.
+
+
+def test_threads_that_share_results_get_their_own_answers(tmp_path):
+    with jscfa.load(handmade.write(tmp_path / "r.duckdb")) as results, ThreadPoolExecutor(4) as pool:
+        answers = pool.map(lambda number: results.sql("SELECT ? AS n FROM calls", [number]).n[0], range(100))
+        assert list(answers) == list(range(100))
