@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from jscfa.rules import layering
+from jscfa.rules import declarations, layering
 from jscfa.rules.sources import FOLDER, Part, shipped
 from jscfa.rules.switches import SWITCHES
 from jscfa.rules.variant import CORE
@@ -17,12 +17,7 @@ Generated from the doc comments in `rules/` by `jscfa rules reference > docs/ref
 The extractor supplies the relations of `facts.dl`, and the runner reads those of `outputs.dl`.
 [Your own rules](variants.md) can use all of them. The core's relations may change from one version to the next.
 """
-_DECLARATION = re.compile(
-    r"""\.decl\s+(?P<relation>[\w\s,]+\([^)]*\))
-    | (?P<type>\.type\s+\w+[^\n]*(?:\n\s+[=|][^\n]*)*)
-    | (?P<component>\.comp\s+(?P<name>\w+)[^{]*)""",
-    re.VERBOSE,
-)
+_TYPE_OR_COMPONENT = re.compile(r"\.type\s+\w+[^\n]*(?:\n\s+[=|][^\n]*)*|\.comp\s+(?P<component>\w+)[^{]*")
 _DOC_AT_END = re.compile(r"/\*\*((?:(?!\*/).)*)\*/\s*\Z", re.S)
 
 
@@ -41,15 +36,17 @@ def rule_files() -> list[Part]:
 
 
 def items(part: Part) -> Iterator[Item]:
-    code, previous, component = part.code(), 0, ""
-    for found in _DECLARATION.finditer(code):
-        doc = _DOC_AT_END.search(part.text, previous, found.start())
-        previous = found.start()
-        signature = " ".join((found["relation"] or found["type"] or found["component"]).split())
-        if found["component"]:
-            component = found["name"]
-        elif found["relation"] and code.count("{", 0, previous) > code.count("}", 0, previous):
-            signature = f"{component}.{signature}"
+    others = {found.start(): found for found in _TYPE_OR_COMPONENT.finditer(part.code())}
+    relations = {each.offset: each for each in declarations.relations([part])}
+    previous, component = 0, ""
+    for offset in sorted([*others, *relations]):
+        doc = _DOC_AT_END.search(part.text, previous, offset)
+        previous = offset
+        if offset in others:
+            signature, component = " ".join(others[offset][0].split()), others[offset]["component"] or component
+        else:
+            names, columns, is_nested, _ = relations[offset]
+            signature = f"{f'{component}.' * is_nested}{', '.join(names)}({', '.join(map(': '.join, columns))})"
         yield Item(signature, " ".join(re.sub(r"(?m)^\s*\* ?", "", doc[1]).split()) if doc else "")
 
 

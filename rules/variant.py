@@ -11,6 +11,7 @@ from jscfa.rules.errors import RulesError
 from jscfa.rules.instantiation import Instantiation
 from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.policy_names import FAMILIES, parse_policy
+from jscfa.rules.shadowing import shadowing
 from jscfa.rules.sources import Part, shipped, user_parts
 from jscfa.rules.switches import SWITCHES, Switch
 
@@ -77,21 +78,21 @@ def assemble(
     """
     instantiation = Instantiation(layers.completed().values)
     entered: set[Path] = set()
-    own_policy: list[Part] = []
+    own_policy = user_parts(policy, entered) if isinstance(policy, Path) else []
+    own = shadowing([*own_policy, *(part for path in additions for part in user_parts(path, entered))])
+    own_policy, added = own[: len(own_policy)], own[len(own_policy) :]
     if isinstance(policy, Path):
-        own_policy = user_parts(policy, entered)
         base = _own_component(policy, own_policy, instantiation)
     else:
         base = instantiation.named(parse_policy(policy))
     chosen = instantiation.selective(base, [parse_policy(choice) for choice in choices])
-    added = [part for path in additions for part in user_parts(path, entered)]
-    _refuse_inputs([*own_policy, *added])
+    _refuse_inputs(own)
     names = ["facts", *CORE, *(switch.file for switch in switches), "outputs"]
     names += [f"policies/{name}" for name in instantiation.files]
     layers = layers.completed(needs_order="traces" in instantiation.files)
     choice = Part("the chosen policy", instantiation.text(chosen) + layers.text + _switches(correlation, all_functions))
     parts = (*map(shipped, [*names, *layers.files]), *own_policy, choice, *added)
-    return Variant(str(policy), parts, _tables([*own_policy, *added], parts), layers)
+    return Variant(str(policy), parts, _tables(own, parts), layers)
 
 
 def edited(
@@ -100,7 +101,7 @@ def edited(
     """A user's whole program, which usually began as a `listing`."""
     entered: set[Path] = set()
     own = user_parts(path, entered)
-    declared = {name for part in own for name in re.findall(r"\.decl\s+(\w+)", part.code())}
+    declared = {name for each in declarations.relations(own) for name in each.names}
     if declared.isdisjoint(_DOUBT):
         own = [*own, Part("the answers on doubt", _WITHOUT_DOUBT)]
     put_out = dict(declarations.directives(own, "output"))

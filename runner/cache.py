@@ -5,6 +5,8 @@ import os
 from contextlib import suppress
 from pathlib import Path
 
+_CHECKSUM_BYTES = 32
+
 
 def cache_dir() -> Path:
     """`$JSCFA_CACHE`, else `$XDG_CACHE_HOME/jscfa`, else `~/.cache/jscfa`. It may not exist yet."""
@@ -14,16 +16,19 @@ def cache_dir() -> Path:
 
 
 def _checksum(path: Path, payload: bytes) -> bytes:
-    return hashlib.sha256(path.name.encode() + payload).digest()
+    digest = hashlib.sha256(path.name.encode())
+    digest.update(payload)
+    return digest.digest()
 
 
 def read_entry(path: Path) -> bytes | None:
     """None if the entry is missing or damaged."""
     try:
-        content = path.read_bytes()
+        with path.open("rb") as file:
+            checksum, payload = file.read(_CHECKSUM_BYTES), file.read()
     except OSError:
         return None
-    return content[32:] if content[:32] == _checksum(path, content[32:]) else None
+    return payload if checksum == _checksum(path, payload) else None
 
 
 def write_entry(path: Path, payload: bytes) -> None:

@@ -17,8 +17,7 @@ class Scratch:
     """A new folder in `parent`, or among the system's temporary files. It goes with this object at the latest."""
 
     def __init__(self, parent: Path | None = None) -> None:
-        parent = parent or Path(tempfile.gettempdir())
-        _sweep(parent)
+        sweep(parent)
         outer = Path(os.path.realpath(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)))
         self.remove = weakref.finalize(self, _remove, outer, _lock(outer), os.getpid())
         _IN_USE.add(self)
@@ -65,7 +64,9 @@ def _remove(folder: Path, lock: BinaryIO, owner: int) -> None:
         shutil.rmtree(folder, ignore_errors=True)
 
 
-def _sweep(parent: Path) -> None:
+def sweep(parent: Path | None = None) -> None:
+    """Removes this user's folders that no process holds."""
+    parent = parent or Path(tempfile.gettempdir())
     with suppress(OSError):
         for folder in [parent / name for name in os.listdir(parent) if name.startswith(_PREFIX)]:
             with suppress(OSError):

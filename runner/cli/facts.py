@@ -49,9 +49,9 @@ def command(
 
 def _inputs(rules: str) -> list[str]:
     """Those of `rules`, and those of any other policy, so that Soufflé finds a file for each."""
-    from jscfa.engines.declarations import input_names
-    from jscfa.rules.sources import FOLDER
+    from jscfa.rules.declarations import input_names
+    from jscfa.rules.sources import FOLDER, Part
 
     # Without the facts of a layer, its rules should fail rather than find nothing.
     others = [path for path in sorted(FOLDER.glob("*/*.dl")) if path.parent.name != "layers"]
-    return input_names("\n".join([rules, *(path.read_text(encoding="utf-8") for path in others)]))
+    return input_names(Part("", text) for text in [rules, *(path.read_text(encoding="utf-8") for path in others)])

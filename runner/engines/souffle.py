@@ -16,14 +16,15 @@ from pyroaring import AbstractBitMap, BitMap
 
 from jscfa.atomic import replacing
 from jscfa.cache import cache_dir
+from jscfa.children import run_child
 from jscfa.datalog import Source
-from jscfa.engines.child import run_child
 from jscfa.engines.decider import Decided, decide
 from jscfa.engines.decisions import fact_lines
-from jscfa.engines.declarations import ColumnKind, column_kinds, input_names
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop
 from jscfa.errors import JscfaError
 from jscfa.extractor.fact_files import write_facts
+from jscfa.rules.declarations import ColumnKind, column_kinds, input_names
+from jscfa.rules.sources import Part
 from jscfa.scratch import Scratch
 
 _FLAGS = ("--no-preprocessor", "--no-warn")
@@ -46,9 +47,10 @@ class SouffleEngine:
         self._binary = self._compile() if compiled else None
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "SouffleSolution":
-        undecided = [name for name in input_names(self._rules) if name not in facts]
+        parts = [Part("rules.dl", self._rules)]
+        undecided = [name for name in input_names(parts) if name not in facts]
         decided = decide(self._deciding, facts, should_stop) if undecided else Decided()
-        solution = SouffleSolution(column_kinds(self._rules), decided)
+        solution = SouffleSolution(column_kinds(parts), decided)
         if decided.partial:
             return solution
         with Scratch() as folder:

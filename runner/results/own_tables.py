@@ -10,7 +10,7 @@ from jscfa.extractor.symbols import unescape
 from jscfa.results.places import Places, excerpt
 from jscfa.results.schema import COLUMNS, LAYER_COLUMNS
 from jscfa.results.value_tables import ValueTables
-from jscfa.rules.declarations import Output, Shown
+from jscfa.rules.declarations import OWN, Output, Shown
 
 _PLACE = {"": "VARCHAR", "_file": "VARCHAR", "_line": "INTEGER", "_col": "INTEGER", "_id": "INTEGER"}
 _SUFFIXES: dict[Shown, dict[str, str]] = {
@@ -25,7 +25,7 @@ _SUFFIXES: dict[Shown, dict[str, str]] = {
 
 
 def table_name(output: Output) -> str:
-    return re.sub(r"\W", "_", output.relation)
+    return re.sub(r"\W", "_", output.relation.removesuffix(OWN))
 
 
 def column_types(output: Output) -> dict[str, str]:

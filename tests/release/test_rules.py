@@ -97,3 +97,33 @@ def test_the_example_of_a_query_under_the_default_policy(data):
 def test_a_whole_program(stored, tmp_path):
     source = f"{FUNCTIONS} function same(x) {{ return x; }}\nsame(left)();\nsame(right)();\n"
     assert calls(tmp_path, source, rules=stored / "1-cfa.dl") == APART
+
+
+CLASHING = """
+.type Node <: symbol
+.type Sort = Group {size: number} | Lone {}
+.comp Fine { .decl flow(n: number) flow(3). }
+.init mine = Fine
+.decl sort(sort: Sort)
+sort($Group(2)).
+.decl hole, host(possible: Node)
+hole("mine"). host(name) :- hole(name).
+.decl possible(hole: Node, host: number)
+possible(hole, host) :- host(hole), sort($Group(size)), mine.flow(n), host = size + n.
+.output possible, hole
+"""
+
+
+def test_names_that_came_after_the_release_stay_free(tmp_path, engine):
+    (tmp_path / "mine.dl").write_text(CLASHING)
+    (tmp_path / "main.js").write_text("function never() {}")
+    with jscfa.analyze(tmp_path / "main.js", with_rules=tmp_path / "mine.dl", engine=engine) as results:
+        assert results.possible.to_dict("records") == [{"hole": "mine", "host": 5}]
+        assert results.hole.to_dict("records") == [{"possible": "mine"}]
+        assert list(results.functions.liveness) == ["live", "dead"]
+
+
+def test_declaring_one_of_ours_again_without_filling_it_is_an_error(tmp_path):
+    (tmp_path / "mine.dl").write_text(".decl reachable(f: Scope)\n.decl seen(f: Scope)\nseen(f) :- reachable(f).")
+    with pytest.raises(jscfa.JscfaError, match=r"mine\.dl:1: .*reachable"):
+        calls(tmp_path, "", with_rules=tmp_path / "mine.dl")

@@ -10,6 +10,8 @@ import pytest
 
 import jscfa
 from jscfa import cli
+from jscfa.datalog import Source, compile_program
+from jscfa.rules.declarations import input_names, relations
 from jscfa.rules.sources import FOLDER
 from jscfa.rules.variant import assemble
 
@@ -124,3 +126,12 @@ def test_the_profile_names_shipped_files_and_lines(tmp_path, capsys):
     assert any(rule.startswith("core/calls.dl:") for rule in rules)
     for file, line in (rule.split(":") for rule in rules):
         assert "enters(" in (FOLDER / file).read_text().splitlines()[int(line) - 1]
+
+
+def test_declarations_are_read_as_the_parser_reads_them():
+    variant = assemble()
+    parsed = compile_program(Source(variant.name, variant.text)).relations
+    read = {name: each.columns for each in relations(variant.parts) if not each.is_nested for name in each.names}
+    assert len(read) > 100
+    assert read == {name: [(column.name, column.type) for column in parsed[name].columns] for name in read}
+    assert set(input_names(variant.parts)) == {name for name, relation in parsed.items() if relation.is_input}

@@ -155,9 +155,11 @@ def test_budgets_and_crashes_are_outcomes(batch, monkeypatch):
 
     assert run(max_memory=1) == ("partial", "the solver stopped at the memory limit of 1 MiB", True)
     assert run(max_memory=1000, models=("absent.toml",))[0] == "failed"
+    monkeypatch.setattr(jobs, "_GRACE_MEBIBYTES", 0)
+    assert run(max_memory=2) == ("failed", "out of memory: killed at 3 MiB", False)
     monkeypatch.setattr(jobs, "_GRACE_SECONDS", 0)
     assert run(timeout=0.001) == ("failed", "out of time: killed after 0.002 s", False)
-    monkeypatch.setattr(jobs, "run_child", lambda *_: -signal.SIGSEGV)
+    monkeypatch.setattr("jscfa.children.run_child", lambda *_: -signal.SIGSEGV)
     assert run()[1].startswith("crashed: ended by signal 11")
 
 
@@ -188,7 +190,7 @@ def test_a_cluster_that_loses_a_worker(batch, tmp_path):
 
         def is_analysing(worker):
             with suppress(psutil.Error):
-                return any("jscfa.batch.worker" in child.cmdline() for child in psutil.Process(worker.pid).children())
+                return any("jscfa.children" in child.cmdline() for child in psutil.Process(worker.pid).children())
 
         wait_until(lambda: next(filter(is_analysing, workers), None)).kill()
         assert client.wait(120) == 3

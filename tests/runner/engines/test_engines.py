@@ -4,11 +4,12 @@ import subprocess
 import psutil
 import pytest
 
+from jscfa.children import run_child
 from jscfa.engines.builtin import BuiltinEngine
-from jscfa.engines.child import run_child
-from jscfa.engines.declarations import column_kinds
 from jscfa.engines.souffle import SouffleEngine
 from jscfa.errors import JscfaError
+from jscfa.rules.declarations import column_kinds
+from jscfa.rules.sources import Part
 
 RULES = """
 .type Id <: number
@@ -98,7 +99,7 @@ def test_column_kinds_follow_aliases_and_ignore_comments():
     note("// .decl c(x: number)").
     """
     kinds = ["number", "symbol", "record", "record", "float"]
-    assert column_kinds(program) == {"a": kinds, "b": kinds, "flag": []}
+    assert column_kinds([Part("", program)]) == {"a": kinds, "b": kinds, "flag": []}
 
 
 def test_an_interrupt_while_a_child_starts_does_not_lose_it(tmp_path, monkeypatch):
