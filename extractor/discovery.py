@@ -26,21 +26,31 @@ class Scope:
         include: Sequence[str],
         exclude: Sequence[str],
         gitignore: bool = True,
+        unwanted: Patterns | None = None,
     ) -> None:
         self.gitignore = gitignore
+        self.affordable: set[str] | None = None
+        """The folders of the installed packages to analyse, if not all."""
         self._named = set(named)
         self._own_packages = None if deps else {None, *map(installed_package, named)}
         self._include = self._patterns(include, root)
-        self._exclude = self._patterns(exclude, root)
+        self._excludes = list(filter(None, [self._patterns(exclude, root), unwanted]))
 
     def admits(self, path: str) -> bool:
+        return self.wants(path) and not self.leaves_out(path)
+
+    def leaves_out(self, path: str) -> bool:
+        """Whether it is in a package that would cost too much."""
+        return self.affordable is not None and (installed_package(path) or "") not in self.affordable
+
+    def wants(self, path: str) -> bool:
         if path in self._named:
             return True
         if self._own_packages is not None and installed_package(path) not in self._own_packages:
             return False
         if self._include is not None and not self._include.verdict(path):
             return False
-        return self._exclude is None or not self._exclude.verdict(path)
+        return not any(patterns.verdict(path) for patterns in self._excludes)
 
     @staticmethod
     def _patterns(globs: Sequence[str], root: str) -> Patterns | None:
@@ -53,6 +63,8 @@ class Entries:
     """All paths are real."""
 
     files: set[str] = field(default_factory=set)
+    named: set[str] = field(default_factory=set)
+    """The files that were named outright."""
     public: set[str] = field(default_factory=set)
     packages: list[Package] = field(default_factory=list)
     folders: list[str] = field(default_factory=list)
@@ -77,6 +89,7 @@ def discover(paths: Sequence[str], files: FileSystem, locator: Locator, scope: S
             raise ExtractionError(f"{path}: not a JavaScript or TypeScript file")
         else:
             entries.files.add(real)
+            entries.named.add(real)
     return entries
 
 

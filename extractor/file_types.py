@@ -17,7 +17,7 @@ LANGUAGES: dict[str, Language] = {
     ".tsx": "tsx",
 }
 PAGES = frozenset({".html", ".htm"})
-COMPONENTS = frozenset({".vue", ".svelte"})
+COMPONENTS = frozenset({".vue", ".svelte", ".astro"})
 ASSETS = PAGES | frozenset(
     re.findall(
         r"\S+",

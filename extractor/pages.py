@@ -1,4 +1,4 @@
-"""Finds the `<script>` elements of HTML pages and of Vue and Svelte components."""
+"""Finds the `<script>` elements of HTML pages and of components."""
 
 import re
 from typing import NamedTuple
@@ -21,7 +21,6 @@ _LANGUAGES: dict[str, Language] = {
     "typescript": "typescript",
     "tsx": "tsx",
 }
-_ASTRAL = re.compile("[\U00010000-\U0010ffff]")
 _HTML_COMMENT_MARK = re.compile(r"\A\s*<!--|-->\s*\Z")
 
 
@@ -37,10 +36,10 @@ class Script(NamedTuple):
     """The `src` attribute. An element that has one has no code of its own."""
 
 
-def find_scripts(text: str) -> list[Script]:
+def find_scripts(text: str, start: int = 0) -> list[Script]:
     """The elements that hold or load JavaScript or TypeScript, and not data or templates."""
     scripts = []
-    for match in _MARKUP.finditer(text):
+    for match in _MARKUP.finditer(text, start):
         if (match[1] or "").lower() != "script":
             continue
         attributes = {name.lower(): "".join(value).strip() for name, *value in _ATTRIBUTE.findall(match[2])}
@@ -55,28 +54,20 @@ def find_scripts(text: str) -> list[Script]:
 
 
 def code_only(text: str, scripts: list[Script]) -> str:
-    """`text` with spaces for all but the code of `scripts`, which keeps its lines and UTF-16 columns."""
+    """`text` with spaces for all but the code of `scripts`, which keeps its lines and offsets."""
     pieces = []
     position = 0
     for script in scripts:
         if script.end > script.start:
             # The `>` of a later tag becomes a semicolon, so that no statement runs on from the script before.
-            pieces.append(_blank(text[position : script.start - 1]) + (";" if position else " "))
+            pieces.append(
+                _blank(text[position : script.start])[:-1] + (";" if position else _blank(text[script.start - 1]))
+            )
             pieces.append(_HTML_COMMENT_MARK.sub(lambda mark: _blank(mark[0]), text[script.start : script.end]))
             position = script.end
     pieces.append(_blank(text[position:]))
     return "".join(pieces)
 
 
-def place(text: str, offset: int) -> tuple[int, int]:
-    """The line and UTF-16 column of the character at `offset`, from 1."""
-    line = text[text.rfind("\n", 0, offset) + 1 : offset]
-    return text.count("\n", 0, offset) + 1, _width(line) + 1
-
-
-def _width(line: str) -> int:
-    return len(line) + len(_ASTRAL.findall(line))
-
-
 def _blank(text: str) -> str:
-    return "\n".join(" " * _width(line) for line in text.split("\n"))
+    return "\n".join(" " * len(line) for line in text.split("\n"))

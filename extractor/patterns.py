@@ -59,6 +59,10 @@ class Patterns:
             rest, is_directory = rest.rpartition(b"/")[0], True
         return verdict if rest else None
 
+    def matches(self, path: str) -> bool:
+        """Whether the file itself matches, whose `path` is relative and has forward slashes."""
+        return bool(self._judge(path.encode(errors="surrogateescape"), False))
+
     def _relative(self, path: str) -> bytes:
         return relative(path, self._directory).encode(errors="surrogateescape")
 

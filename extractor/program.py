@@ -2,27 +2,33 @@
 
 import gc
 import os
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from contextlib import closing
 from pathlib import Path
 
 from jscfa.extractor import pages
+from jscfa.extractor.application.facts import add_start_facts
+from jscfa.extractor.application.layout import Layout
+from jscfa.extractor.application.settings import Settings, find_settings
+from jscfa.extractor.application.survey import Survey
 from jscfa.extractor.discovery import Entries, Scope, discover
 from jscfa.extractor.errors import ExtractionError, SkippedFile
-from jscfa.extractor.facts import MODULE, Diagnostic, Import, Program, SourceFile
+from jscfa.extractor.facts import Diagnostic, Program, Relations, SourceFile
 from jscfa.extractor.file_types import COMPONENTS, PAGES, extension, installed_package
+from jscfa.extractor.imports import Imports
 from jscfa.extractor.linking import link
 from jscfa.extractor.module_kinds import KindHint
 from jscfa.extractor.options import LoweringOptions
-from jscfa.extractor.patterns import relative
+from jscfa.extractor.patterns import Patterns, relative
 from jscfa.extractor.reading import read_text
 from jscfa.extractor.resolution.file_system import FileSystem
-from jscfa.extractor.resolution.resolver import Resolution, Resolver
+from jscfa.extractor.resolution.resolver import Resolver
 from jscfa.extractor.room import NO_ROOM
-from jscfa.extractor.symbols import escape
-from jscfa.extractor.translation import URL_PREFIX, Job, Translation, Translator
+from jscfa.extractor.translation import Job, Translation, Translator
+from jscfa.extractor.type_links import TypeLinker
 from jscfa.extractor.workers import Pool
 
+_LINKS = ("resolves_to", "resolves_outside", "resolves_to_data", "candidate", "open_import")
 _DEFAULT_OPTIONS = LoweringOptions()
 
 
@@ -34,6 +40,9 @@ def extract(
     include: Sequence[str] = (),
     exclude: Sequence[str] = (),
     gitignore: bool = True,
+    entries: Sequence[str] = (),
+    production: bool = False,
+    all_deps: bool = False,
     cache: Path | None = None,
     progress: Callable[[int, int], None] | None = None,
     options: LoweringOptions = _DEFAULT_OPTIONS,
@@ -45,12 +54,18 @@ def extract(
     if not root.is_dir():
         raise ExtractionError(f"{root}: the root is not a folder")
     real_root = os.path.realpath(root)
-    scope = Scope([os.path.realpath(path) for path in paths], real_root, deps, include, exclude, gitignore)
+    named = [os.path.realpath(path) for path in paths]
+    settings = find_settings(named, real_root)
+    unwanted = Patterns([glob[1:] if glob.startswith("./") else glob for glob in settings.exclude], settings.folder)
+    scope = Scope(named, real_root, deps, include, exclude, gitignore, unwanted if settings.exclude else None)
     # Millions of rows without a cycle: collecting would only walk them again and again.
     collecting = gc.isenabled()
     gc.disable()
     try:
-        extraction = _Extraction([str(path) for path in paths], real_root, scope)
+        extraction = _Extraction([str(path) for path in paths], real_root, scope, settings)
+        extraction.find_entries(entries, production)
+        if deps and not all_deps:
+            extraction.bound_dependencies()
         with closing(Pool(Translator(options, cache), room)) as pool:
             extraction.translate_all(pool, progress)
         return extraction.program()
@@ -60,7 +75,7 @@ def extract(
 
 
 class _Extraction:
-    def __init__(self, paths: list[str], root: str, scope: Scope) -> None:
+    def __init__(self, paths: list[str], root: str, scope: Scope, settings: Settings) -> None:
         self._root = root
         self._scope = scope
         self._files = FileSystem()
@@ -69,28 +84,46 @@ class _Extraction:
         if not self._entries.files:
             raise ExtractionError(f"{', '.join(paths)}: the include and exclude patterns leave no source file")
         self._resolver.use_workspace({name: p for p in reversed(self._entries.packages) if (name := p.text("name"))})
+        self._layout = Layout(self._entries, self._files, self._resolver.locator)
+        self._imports = Imports(self._layout, self._resolver, settings, root, list(map(os.path.realpath, paths)))
+        self._survey = Survey(self._layout, self._entries, settings, root)
         self._loaded_by_pages = self._page_scripts()
         self._translations: dict[str, Translation] = {}
-        self._links: dict[str, list[tuple[Import, Resolution]]] = {}
+
+    def find_entries(self, globs: Sequence[str], production: bool) -> None:
+        self._survey.find_entries(globs, production, self._scope, self._imports.module)
+        if not self._entries.files:
+            raise ExtractionError(f"{self._root}: there are only tests and tools, which --production leaves out")
+
+    def bound_dependencies(self) -> None:
+        if any(self._files.installed("_", folder) for folder in self._layout.homes):
+            from jscfa.extractor.application.weighing import Weighing
+
+            product = {entry.file for entry in self._survey.entries if entry.role == "production"}
+            auxiliary = {entry.file for entry in self._survey.entries} - product
+            weighing = Weighing(self._layout, self._imports.module, self._scope.wants)
+            self._scope.affordable = weighing.affordable(self._entries.files, auxiliary)
 
     def translate_all(self, pool: Pool, progress: Callable[[int, int], None] | None) -> None:
         seen: set[str] = set()
 
-        def submit(path: str) -> None:
-            seen.add(path)
-            pool.submit(Job(path, self._kind_hint(path)), self._files.size(path))
+        def submit(paths: Iterable[str]) -> bool:
+            new = [path for path in dict.fromkeys(paths) if path not in seen and self._scope.admits(path)]
+            seen.update(new)
+            for path in new:
+                pool.submit(Job(path, self._kind_hint(path), self._imports.is_own(path)), self._files.size(path))
+            return bool(new)
 
-        for path in self._entries.files:
-            submit(path)
-        for (path, _), translation in pool.results():
-            self._translations[path] = translation
-            requests = translation.facts.imports if translation.facts else []
-            self._links[path] = [(request, self._resolve(request, path)) for request in requests]
-            for _, (kind, target) in self._links[path]:
-                if kind == "module" and target not in seen and self._scope.admits(target):
-                    submit(target)
-            if progress is not None:
-                progress(len(self._translations), len(seen))
+        submit(self._entries.files)
+        while True:
+            for job, translation in pool.results():
+                self._translations[job.path] = translation
+                if translation.facts:
+                    submit(self._imports.follow(job.path, translation.facts))
+                if progress is not None:
+                    progress(len(self._translations), len(seen))
+            if not submit(self._imports.follow_names()):
+                return
 
     def program(self) -> Program:
         files = {path: self._source_file(path, translation) for path, translation in self._translations.items()}
@@ -103,26 +136,32 @@ class _Extraction:
             files.setdefault(path, self._source_file(path, Translation(problem=problem)))
         files = dict(sorted(files.items(), key=lambda item: item[1].path))
         relations, id_count = link(list(files.values()))
+        types = TypeLinker(files, self._imports.module)
+        types.add_facts(relations)
         for path, file in files.items():
-            if file.facts is None:
-                continue
-            if file.is_entry:
-                relations["entry"].append((file.base + MODULE,))
-            if path in self._entries.public:
-                relations["public_module"].append((file.base + MODULE,))
-            for request, resolution in self._links[path]:
-                if row := _resolution_row(file, request, resolution, files, self._root):
-                    relations[row[0]].append(row[1])
-            file.diagnostics = sorted(dict.fromkeys(file.diagnostics), key=lambda diagnostic: diagnostic.line or 0)
-        for name in ("resolves_to", "resolves_outside", "resolves_to_data"):
+            if file.facts is not None:
+                self._imports.add_facts(path, files, relations)
+                file.needs = types.needs(path)
+                file.diagnostics = sorted(dict.fromkeys(file.diagnostics), key=lambda diagnostic: diagnostic.line or 0)
+        for name in _LINKS:
             relations[name] = list(dict.fromkeys(relations[name]))
+        add_start_facts(self._survey, self._layout, self._imports, files, relations)
+        application = self._survey.application(files, list(filter(self._imports.is_own, files)))
+        application.warnings += self._left_out(files, relations)
         extracted = sum(each.facts is not None and not each.cached for each in self._translations.values())
-        return Program(list(files.values()), relations, id_count, extracted)
+        return Program(list(files.values()), relations, id_count, extracted, application)
 
-    def _resolve(self, request: Import, importer: str) -> Resolution:
-        if request.specifier.startswith(URL_PREFIX):
-            return self._resolver.resolve_url(request.specifier.removeprefix(URL_PREFIX), importer, self._root)
-        return self._resolver.resolve(request.specifier, importer, request.mode, request.is_statement)
+    def _left_out(self, files: dict[str, SourceFile], relations: Relations) -> list[str]:
+        """Marks the imports of the packages that would cost too much, and gives the warning."""
+        names = set()
+        for path, links in self._imports.links.items() if self._scope.affordable is not None else ():
+            for request, (kind, target) in links:
+                if kind == "module" and self._scope.wants(target) and self._scope.leaves_out(target):
+                    relations["unaffordable"].append((files[path].base + request.site,))
+                    names.add(relative(installed_package(target) or "", self._root).rpartition("node_modules/")[2])
+        relations["unaffordable"] = sorted(set(relations["unaffordable"]))
+        listed = ", ".join(sorted(names))
+        return [f"to bound the cost, these packages count as absent (--all-deps analyses them): {listed}"] * bool(names)
 
     def _page_scripts(self) -> dict[str, KindHint]:
         """How pages load their scripts. Known before any file is translated, so that order cannot matter."""
@@ -134,7 +173,7 @@ class _Extraction:
                 continue
             for script in scripts:
                 if script.url is not None:
-                    target = self._resolver.resolve_url(script.url, page, self._root).target
+                    target = self._imports.script(script.url, page).target
                     hints.setdefault(target, "esm" if script.is_module else "script")
         return hints
 
@@ -168,33 +207,6 @@ class _Extraction:
             facts=facts,
             diagnostics=[translation.problem] if translation.problem else list(facts.diagnostics if facts else ()),
         )
-
-
-def _resolution_row(
-    file: SourceFile, request: Import, resolution: Resolution, files: dict[str, SourceFile], root: str
-) -> tuple[str, tuple[int | str, ...]] | None:
-    """The relation and row that say where an import leads. Adds a diagnostic to `file` if that is out of sight."""
-    assert file.facts is not None
-    kind, target = resolution
-    site = file.base + request.site
-    name = request.specifier.removeprefix(URL_PREFIX)
-    line = file.facts.places[4 * request.site]
-    if kind == "data":
-        return "resolves_to_data", (site,)
-    if kind == "builtin":
-        name = target
-    elif kind == "module":
-        if target in files and files[target].facts is not None:
-            return "resolves_to", (site, files[target].base + MODULE)
-        if name.startswith((".", "/")):
-            name = "./" + relative(target, root)
-    elif kind == "addon":
-        file.diagnostics.append(Diagnostic("warning", line, f"native add-on {name!r} is not analysed"))
-    elif request.tentative:
-        return None
-    else:
-        file.diagnostics.append(Diagnostic("warning", line, f"cannot resolve {name!r}: {target}"))
-    return "resolves_outside", (site, escape(name))
 
 
 def _printable(name: str) -> str:

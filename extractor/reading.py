@@ -51,7 +51,15 @@ def decode(data: bytes) -> str:
 
 
 def read_json(path: str) -> dict[str, Any]:
-    """A JSON object, which may have comments and trailing commas. Raises `SkippedFile` for anything else."""
+    """A JSON object. Raises `SkippedFile` for anything else."""
+    value = read_json_value(path)
+    if not isinstance(value, dict):
+        raise SkippedFile("not a JSON object")
+    return value
+
+
+def read_json_value(path: str) -> Any:
+    """The file may have comments and trailing commas."""
     text = read_text(path)
     try:
         try:
@@ -61,8 +69,6 @@ def read_json(path: str) -> dict[str, Any]:
             value = json.loads(_JSON_TRAILING_COMMA.sub(r"\1", text).strip() or "{}", strict=False)
     except (ValueError, RecursionError) as error:
         raise SkippedFile(f"not valid JSON: {error}") from error
-    if not isinstance(value, dict):
-        raise SkippedFile("not a JSON object")
     return value
 
 

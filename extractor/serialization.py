@@ -3,7 +3,7 @@
 import marshal
 from array import array
 
-from jscfa.extractor.facts import Diagnostic, FileFacts, Import, Variable
+from jscfa.extractor.facts import Diagnostic, FileFacts, Import, OpenImport, TypeNotes, Variable
 
 
 def dump_facts(facts: FileFacts, partial: bool) -> bytes:
@@ -18,13 +18,16 @@ def dump_facts(facts: FileFacts, partial: bool) -> bytes:
             list(map(tuple, facts.variables)),
             facts.calls,
             list(map(tuple, facts.imports)),
+            list(map(tuple, facts.open_imports)),
+            facts.types and tuple(facts.types),
             list(map(tuple, facts.diagnostics)),
         )
     )
 
 
 def load_facts(data: bytes) -> tuple[FileFacts, bool]:
-    partial, kind, relations, places, owners, functions, variables, calls, imports, diagnostics = marshal.loads(data)
+    partial, kind, relations, places, owners, functions, variables, calls, *others = marshal.loads(data)
+    imports, open_imports, types, diagnostics = others
     facts = FileFacts(
         kind=kind,
         relations=relations,
@@ -34,6 +37,8 @@ def load_facts(data: bytes) -> tuple[FileFacts, bool]:
         variables=[tuple.__new__(Variable, row) for row in variables],
         calls=calls,
         imports=list(map(Import._make, imports)),
+        open_imports=list(map(OpenImport._make, open_imports)),
+        types=types and TypeNotes._make(types),
         diagnostics=list(map(Diagnostic._make, diagnostics)),
     )
     return facts, partial

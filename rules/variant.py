@@ -18,8 +18,8 @@ from jscfa.rules.switches import SWITCHES, Switch
 _KERNEL = (
     "domain", "decisions", "syntax", "variables", "objects", "properties", "inheritance", "calls", "receivers",
     "construction", "forwarding", "modules", "strings", "computed", "enumeration", "copying", "natives", "protocols",
-    "proxies", "pools", "groups", "globals", "escapes", "exposure", "answers", "outside_calls", "listeners", "gaps",
-    "doubt",
+    "proxies", "pools", "groups", "globals", "escapes", "exposure", "declarations", "sides", "answers", "starts",
+    "outside_calls", "listeners", "gaps", "doubt", "suspicion",
 )  # fmt: skip
 CORE = (*(f"core/{name}" for name in _KERNEL), "precision/spelling", "precision/regions", "precision/key_functions")
 """The files that every run has, in reading order."""
@@ -37,6 +37,12 @@ possible(function) :- function(function, _, _).
 .output hole, suspects, possible
 """
 """Completes a whole program that says nothing of doubt, and so cannot show that any function is dead."""
+_WITHOUT_STARTS = """\
+.decl dormant(function: Scope)
+.decl offered(function: Scope)
+.output dormant, offered
+"""
+"""Completes one that takes every entry for a start."""
 
 
 @dataclass(frozen=True)
@@ -104,6 +110,8 @@ def edited(
     declared = {name for each in declarations.relations(own) for name in each.names}
     if declared.isdisjoint(_DOUBT):
         own = [*own, Part("the answers on doubt", _WITHOUT_DOUBT)]
+    if "dormant" not in declared:
+        own = [*own, Part("the answers on starts", _WITHOUT_STARTS)]
     put_out = dict(declarations.directives(own, "output"))
     if missing := [answer for answer in _answers() if answer not in put_out]:
         raise RulesError(

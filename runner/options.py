@@ -74,9 +74,12 @@ class Options:
         None, "layers", "--typestate FILE", "Check calls against a state machine, such as the shipped node-fs."
     )
     deps: bool = _option(True, "reading", "--no-deps", "Do not follow imports into node_modules.")
+    all_deps: bool = _option(False, "reading", "--all-deps", "Analyse a folder's dependencies, however large.")
     include: tuple[str, ...] = _option((), "reading", "--include GLOB", "Analyse only these files.")
     exclude: tuple[str, ...] = _option((), "reading", "--exclude GLOB", "Leave files out.")
     gitignore: bool = _option(True, "reading", "--no-gitignore", "Also search what .gitignore files leave out.")
+    entry: tuple[str, ...] = _option((), "reading", "--entry GLOB", "More files where the project starts.")
+    production: bool = _option(False, "reading", "--production", "Leave out a folder's tests and tools.")
     models: tuple[str, ...] = _option((), "reading", "--models FILE", "More models of libraries.")
     engine: str = _option("builtin", "running", "--engine builtin|souffle", "What runs the rules.")
     compile: bool = _option(False, "running", "--compile", "With souffle: compile the rules to a cached binary.")

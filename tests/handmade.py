@@ -5,7 +5,7 @@ from collections import defaultdict
 
 from pyroaring import BitMap
 
-from jscfa.extractor.facts import Diagnostic, FileFacts, Program, SourceFile, Variable
+from jscfa.extractor.facts import Application, Diagnostic, Entry, FileFacts, Program, SourceFile, Variable
 from jscfa.options import Options
 from jscfa.results.tables import tabulate
 from jscfa.results.writer import write_results
@@ -68,7 +68,7 @@ def program(greet="exports.greet"):
         SourceFile("lib.js", "lib", "1.0.0", "ok", False, LIB, 0, lib, []),
         SourceFile("main.js", None, None, "ok", True, MAIN, MODULE, main, []),
     ]
-    return Program(files, {}, LIB_GREET + 1, 2)
+    return Program(files, {}, LIB_GREET + 1, 2, Application([Entry("main.js", None, "production", "was named")]))
 
 
 def relations(values=(10, 11, 12, 13)):

@@ -1,6 +1,7 @@
 """Lowers the syntax tree of one file to facts. `docs/extractor.md` gives the model."""
 
 import gc
+from typing import TYPE_CHECKING
 
 from tree_sitter import Tree
 
@@ -12,10 +13,20 @@ from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.finishing import finish
 from jscfa.extractor.lowering.modules import lower_module, module_kind
 
+if TYPE_CHECKING:
+    from jscfa.extractor.markup import Markup
+
 __all__ = ["lower"]
 
 
-def lower(tree: Tree, source: bytes, kind: ModuleKind, ordered: bool = False) -> FileFacts:
+def lower(
+    tree: Tree,
+    source: bytes,
+    kind: ModuleKind,
+    ordered: bool = False,
+    types: bool = False,
+    markup: "Markup | None" = None,
+) -> FileFacts:
     """Translates `tree`, taking all text from `source`. Import and export statements override `kind`.
 
     Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit.
@@ -25,8 +36,9 @@ def lower(tree: Tree, source: bytes, kind: ModuleKind, ordered: bool = False) ->
     try:
         root = tree.root_node
         cx = Context(tree, source, module_kind(root, source, kind))
+        cx.notes_types, cx.markup = types, markup
         lower_module(cx, root)
-        facts = finish(cx, tree if ordered else None)
+        facts = finish(cx, tree, ordered)
         _release(cx)
         return facts
     finally:

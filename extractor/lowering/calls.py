@@ -1,4 +1,4 @@
-"""Calls, `new` and tagged templates, and the calls that load modules."""
+"""Calls, `new` and tagged templates."""
 
 from tree_sitter import Node
 
@@ -8,11 +8,21 @@ from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
 from jscfa.extractor.lowering.keys import MEMBERS, member_key
+from jscfa.extractor.lowering.loaders import (
+    LISTERS,
+    STARTERS,
+    lower_dynamic_import,
+    lower_listing,
+    lower_require,
+    start_script,
+)
 from jscfa.extractor.lowering.naming import lower_named
 from jscfa.extractor.lowering.syntax import WRAPPERS, parts, unwrap
 from jscfa.extractor.lowering.values import NOTHING, Value, leaf
 
-_PATH_FUNCTIONS = ("join", "resolve", "require.resolve")
+_PATH_FUNCTIONS = frozenset(
+    {"join", "resolve", "module.resolve", "dirname", "normalize", "cwd", "fileURLToPath", "pathToFileURL"}
+)
 _SPECIAL_NAMES = frozenset({"require", "define", "eval", "Function"})
 _UNSEEN_CODE = {
     "eval": "code run by eval is not analysed",
@@ -83,15 +93,26 @@ def _call(cx: Context, node: Node) -> Value:
         receiver = cx.lower(base_node)
         key = member_key(cx, callee_node)
         if key == "require" and base_node and _is_module(cx, base_node):
-            return _require(cx, site, arguments)
+            return lower_require(cx, site, arguments)
+        if (
+            isinstance(key, str)
+            and key in LISTERS
+            and base_node
+            and cx.source[slice(*base_node.byte_range)] == LISTERS[key]
+        ):
+            return lower_listing(cx, site, key, arguments, node.byte_range)
         callee: Value = cx.load(receiver, key, span)
         if base_node and base_node.type == "super":
             receiver = implicit(cx, "this", span)
         elif isinstance(key, str) and key is not INDEX:
             name = key
             cx.sheet.rows["method_call"].append((site, key))
-            if key == "resolve" and base_node and cx.source[slice(*base_node.byte_range)] == b"require":
-                name = "require.resolve"
+            if (
+                key == "resolve"
+                and base_node
+                and cx.source[slice(*base_node.byte_range)] in (b"require", b"import.meta")
+            ):
+                name = "module.resolve"
     elif kind == "identifier":
         name = cx.text(callee_node)
         binding = cx.names.get(name)
@@ -101,15 +122,15 @@ def _call(cx: Context, node: Node) -> Value:
             elif arguments and lower_amd(cx, site, name, parts(arguments)):
                 return NOTHING
             elif name == "require":
-                return _require(cx, site, arguments)
+                return lower_require(cx, site, arguments)
         elif binding is not None and binding.is_require:
-            return _require(cx, site, arguments)
+            return lower_require(cx, site, arguments)
         callee = cx.lower(callee_node)
         if cx.with_objects:
             for object in cx.objects_around(name, span):
                 receiver = cx.either(receiver, object, span)
     elif kind == "import":
-        return _dynamic_import(cx, site, node, arguments)
+        return lower_dynamic_import(cx, site, node, arguments)
     elif kind == "super":
         parent = cx.home.parent
         callee = cx.read(parent, span) if parent else NOTHING
@@ -117,7 +138,7 @@ def _call(cx: Context, node: Node) -> Value:
     else:
         callee = cx.lower(callee_node)
         if cx.has_create_require and makes_require(cx, callee_node):
-            return _require(cx, site, arguments)
+            return lower_require(cx, site, arguments)
     if cx.has_optional_chains and arguments and cx.source.find(b"?.", span[0], arguments.start_byte) >= 0:
         skipped = cx.function.fork()
         values = _arguments(cx, site, callee_node, arguments)
@@ -130,6 +151,10 @@ def _call(cx: Context, node: Node) -> Value:
         cx.call(site, callee, call_kind, values, receiver)
     if name in _PATH_FUNCTIONS:
         cx.path_calls[site] = name, values
+    elif name == "toString" and receiver in cx.path_calls:
+        cx.path_calls[site] = name, [receiver]
+    elif name in STARTERS or (name == "register" and cx.source.endswith(b"serviceWorker.register", 0, span[1])):
+        start_script(cx, site, values)
     elif name == "require" and kind == "identifier" and len(values) == 1:
         cx.requests.append(Request(cx.function.id, site, values[0], "require", tentative=True))
     return site
@@ -142,25 +167,6 @@ def _is_module(cx: Context, node: Node) -> bool:
     return binding is None or bool(binding.writes and binding.writes[0].value is cx.module_object)
 
 
-def _specifier(cx: Context, arguments: Node | None) -> Value:
-    values = [cx.lower(argument) for argument in parts(arguments)] if arguments else []
-    return values[0] if values else NOTHING
-
-
-def _require(cx: Context, site: int, arguments: Node | None) -> int:
-    cx.sheet.rows["import"].append((cx.function.id, site, "require"))
-    cx.requests.append(Request(cx.function.id, site, _specifier(cx, arguments), "require", tentative=False))
-    return site
-
-
-def _dynamic_import(cx: Context, site: int, node: Node, arguments: Node | None) -> int:
-    cx.sheet.rows["import"].append((cx.function.id, site, "import"))
-    cx.requests.append(Request(cx.function.id, site, _specifier(cx, arguments), "import", tentative=False))
-    promise = cx.new_object("Promise", node.byte_range)
-    cx.store(promise, "@value", site, node.byte_range)
-    return promise
-
-
 @lowers("new_expression")
 def _new(cx: Context, node: Node) -> Value:
     constructor = node.child_by_field_name("constructor")
@@ -170,5 +176,12 @@ def _new(cx: Context, node: Node) -> Value:
     if constructor.type == "identifier" and cx.text(constructor) == "Function" and not cx.names.get("Function"):
         cx.warn(node, _UNSEEN_CODE["Function"])
     callee = cx.lower(constructor)
-    cx.call(site, callee, "new", _arguments(cx, site, constructor, node.child_by_field_id(cx.fields.arguments)))
+    values = _arguments(cx, site, constructor, node.child_by_field_id(cx.fields.arguments))
+    cx.call(site, callee, "new", values)
+    if cx.source.endswith((b"URL", b"Worker"), 0, constructor.end_byte):
+        name = cx.text(constructor).rpartition(".")[2]
+        if name == "URL":
+            cx.path_calls[site] = name, values
+        elif name in STARTERS:
+            start_script(cx, site, values)
     return site

@@ -43,6 +43,8 @@ class _Class:
         self.name = name
         self.span = span = code_span(node)
         self.id, self.constructor = hoist_closure(cx, node)
+        if cx.notes_types:
+            cx.classes.append((self.id, node))
         self.prototype = cx.new_object("Object", span)
         cx.define(self.constructor, "prototype", self.prototype, "method", span)
         cx.define(self.prototype, "constructor", self.constructor, "method", span)
@@ -92,6 +94,8 @@ class _Class:
                 self.written_constructor = member
                 return
             value = lower_method(cx, member, name, self.static_home if is_static else self.instance_home)
+            if decorators and not is_static:
+                cx.sheet.rows["decorated_method"].append((self.id, value))
             value = self._decorate_member(decorators, holder, key, value)
             cx.define(holder, key, value, method_role(words, "method"), span)
             return
@@ -140,7 +144,7 @@ class _Class:
         if self.cx.source.find(b"@", *method.byte_range) >= 0:
             for parameter in parameter_nodes(method):
                 for decorator in parameter.children_by_field_name("decorator"):
-                    _call_decorator(self.cx, decorator, [holder, self._key_value(key)])
+                    self.call_decorator(decorator, [holder, self._key_value(key)])
 
     def _decorate_member(self, decorators: list[Node], holder: int, key: Key, value: Value) -> Value:
         """The source does not say which convention holds, so one call serves both.
@@ -153,17 +157,18 @@ class _Class:
             span = decorator.byte_range
             descriptor = cx.new_object("Object", span)
             cx.define(descriptor, "value", value, "value", span)
-            result = _call_decorator(cx, decorator, [cx.either(holder, value, span), self._key_value(key), descriptor])
+            result = self.call_decorator(decorator, [cx.either(holder, value, span), self._key_value(key), descriptor])
             if value:
                 value = cx.either(result, cx.load(cx.either(descriptor, result, span), "value", span), span)
         return value
 
-
-def _call_decorator(cx: Context, decorator: Node, arguments: list[Value]) -> int:
-    callee = lower_last(cx, decorator)
-    site = cx.written_call(decorator, decorator.start_byte)
-    cx.call(site, callee, "call", arguments)
-    return site
+    def call_decorator(self, decorator: Node, arguments: list[Value]) -> int:
+        cx = self.cx
+        callee = lower_last(cx, decorator)
+        site = cx.written_call(decorator, decorator.start_byte)
+        cx.call(site, callee, "call", arguments)
+        cx.sheet.rows["decorator"].append((site, self.constructor))
+        return site
 
 
 def lower_class(cx: Context, node: Node, suggested: str, decorators: list[Node] | None = None) -> Value:
@@ -189,7 +194,7 @@ def lower_class(cx: Context, node: Node, suggested: str, decorators: list[Node] 
     cx.is_strict = was_strict
     value: Value = made.constructor
     for decorator in reversed(decorators):
-        value = cx.either(value, _call_decorator(cx, decorator, [value]), made.span)
+        value = cx.either(value, made.call_decorator(decorator, [value]), made.span)
     if decorators and name_node and own and is_declaration:
         cx.write_name(own, value, name_node.byte_range)
     return value

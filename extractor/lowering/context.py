@@ -2,17 +2,20 @@
 
 from collections import defaultdict
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from tree_sitter import Node, Tree
 
-from jscfa.extractor.facts import MODULE, ModuleKind
+from jscfa.extractor.facts import MODULE, Mode, ModuleKind, OpenImport
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Scope, Version
 from jscfa.extractor.lowering.dispatch import handler_table
 from jscfa.extractor.lowering.fields import Fields
 from jscfa.extractor.lowering.sheet import Function, Sheet, Span
 from jscfa.extractor.lowering.text import call_text, unescape
 from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, is_primitive, leaf
+
+if TYPE_CHECKING:
+    from jscfa.extractor.markup import Markup
 
 Key = str | Value
 """A property name, or the value of a computed key."""
@@ -50,7 +53,7 @@ class Request(NamedTuple):
     scope: int
     site: int
     specifier: Value | str
-    mode: Literal["require", "import"]
+    mode: Mode
     tentative: bool
     is_statement: bool = False
 
@@ -83,6 +86,13 @@ class Context:
         """The `var` that sloppy code has for a function declared in a block, by the declaration's offset."""
         self.calls: list[tuple[int, str]] = []
         self.requests: list[Request] = []
+        self.listings: list[OpenImport] = []
+        self.markup: Markup | None = None
+        self.notes_types = False
+        """Whether to fill the next three, for `declarations.py`."""
+        self.annotated: list[tuple[Value, Node]] = []
+        self.signatures: list[tuple[Function, Node, list[Value]]] = []
+        self.classes: list[tuple[int, Node]] = []
         self.path_calls: dict[int, tuple[str, list[Value]]] = {}
         self.warnings: list[tuple[int, str]] = []
         self.module_object = Leaf(self.function, "new_object", "Object", (0, len(source)))
@@ -130,6 +140,11 @@ class Context:
 
     def warn(self, node: Node, message: str) -> None:
         self.warnings.append((node.start_byte, message))
+
+    def typed(self, value: Value, declaration: Node) -> Value:
+        if self.notes_types and value:
+            self.annotated.append((value, declaration))
+        return value
 
     # Names
 

@@ -9,6 +9,7 @@ from tree_sitter import Tree
 
 from jscfa.extractor.facts import MODULE, Diagnostic, FileFacts, Variable
 from jscfa.extractor.lowering.context import Context
+from jscfa.extractor.lowering.declarations import note_types
 from jscfa.extractor.lowering.modules import return_exports
 from jscfa.extractor.lowering.places import locate
 from jscfa.extractor.lowering.regions import carve_regions
@@ -17,11 +18,12 @@ from jscfa.extractor.lowering.specifiers import fold_imports
 from jscfa.extractor.lowering.values import Value, leaf, variable
 
 
-def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
-    """With the tree in `ordered`, a second walk adds the facts of the layers, and names its own variables too."""
+def finish(cx: Context, tree: Tree, ordered: bool) -> FileFacts:
+    """With `ordered`, a second walk adds the facts of the layers, and names its own variables too."""
     sheet = cx.sheet
     walked = len(sheet.owners)
-    imports = fold_imports(cx)
+    imports, open_imports = fold_imports(cx)
+    types = note_types(cx, tree.root_node) if cx.notes_types else None
     _settle_drafts(cx)
     named = _named_variables(cx)
     return_exports(cx)
@@ -30,10 +32,10 @@ def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
     rows["module"] = [(MODULE, cx.kind)]
     _describe_functions(cx)
     carve_regions(sheet)
-    if ordered is not None:
+    if ordered:
         from jscfa.extractor.lowering.ordered.facts import add_ordered_facts
 
-        named += add_ordered_facts(ordered, cx, walked)
+        named += add_ordered_facts(tree, cx, walked)
 
     ids, names, offsets = zip(*named, strict=True) if named else ((), (), ())
     places = locate(cx.source, [*sheet.offsets, *offsets, *(offset for offset, _ in cx.warnings)])
@@ -51,6 +53,8 @@ def finish(cx: Context, ordered: Tree | None = None) -> FileFacts:
         variables=variables,
         calls=cx.calls,
         imports=imports,
+        open_imports=open_imports,
+        types=types,
         diagnostics=[Diagnostic("warning", line, message) for line, message in sorted(set(warnings))],
     )
 

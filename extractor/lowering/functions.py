@@ -93,6 +93,8 @@ def lower_code(cx: Context, node: Node) -> None:
         cx.returns(lower_named(cx, body, ""))
         function.start_block([])
     cx.end_body()
+    if cx.notes_types:
+        cx.signatures.append((function, node, function.returns))
     if function.kind != "arrow" and not cx.is_strict and "this" in cx.home.implicit:
         cx.sheet.rows["sloppy"].append((function.id,))
     if result:

@@ -19,7 +19,7 @@ class ConstantLists:
 
     def candidates(self, element: int) -> list[Value]:
         """What `element` may be, if it is taken from an array literal that this file is not seen to grow."""
-        literal = _origin(self._taken_from.get(element))
+        literal = origin(self._taken_from.get(element))
         return self._contents.get(literal, []) if literal else []
 
     @cached_property
@@ -38,10 +38,10 @@ class ConstantLists:
     @cached_property
     def _contents(self) -> dict[int, list[Value]]:
         arrays = {id for _, id, kind in self._rows["new_object"] if kind == "Array"}
-        arrays -= {_origin(receiver) for receiver in self._receivers(_GROWING).values()}
+        arrays -= {origin(receiver) for receiver in self._receivers(_GROWING).values()}
         found = defaultdict(list)
         for _, _, base, _, value in self._drafts["store"] + self._drafts["store_computed"]:
-            if (array := _origin(base)) and array in arrays:
+            if (array := origin(base)) and array in arrays:
                 found[array].append(value)
         return found
 
@@ -50,7 +50,7 @@ class ConstantLists:
         return {site: value for site, index, value in self._drafts["argument"] if index == -1 and site in sites}
 
 
-def _origin(value: Value | None) -> int | None:
+def origin(value: Value | None) -> int | None:
     """The instruction that `value` comes from, through names that are written once."""
     seen = set()
     while isinstance(value, Version | Entry | Captured) and len(value.binding.writes) == 1 and value not in seen:

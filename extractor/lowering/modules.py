@@ -1,10 +1,8 @@
 """The top level of a file: its kind, its import and export statements, and what it returns."""
 
-from typing import Literal
-
 from tree_sitter import Node
 
-from jscfa.extractor.facts import MODULE, ModuleKind
+from jscfa.extractor.facts import MODULE, Mode, ModuleKind
 from jscfa.extractor.lowering.bindings import Binding, Whole
 from jscfa.extractor.lowering.classes import lower_class
 from jscfa.extractor.lowering.context import Context, Request
@@ -60,6 +58,10 @@ def lower_module(cx: Context, root: Node) -> None:
         if statement.type == "import_statement":
             _import(cx, statement)
     lower_body(cx, root)
+    if cx.markup:
+        from jscfa.extractor.lowering.templates import lower_markup
+
+        lower_markup(cx, cx.markup)
     for name, exported, place in cx.exports:
         cx.override(cx.namespace, name)
         cx.store(cx.namespace, name, Whole(exported) if isinstance(exported, Binding) else exported, place)
@@ -99,7 +101,7 @@ def _is_type_only(node: Node) -> bool:
 
 def _import_site(cx: Context, node: Node, source: Node, is_require: bool = False) -> int:
     site = cx.written_call(node, source.end_byte)
-    mode: Literal["require", "import"] = "require" if is_require else "import"
+    mode: Mode = "require" if is_require else "import"
     request = Request(cx.function.id, site, _name(cx, source), mode, tentative=False, is_statement=True)
     cx.sheet.rows["import"].append((request.scope, site, request.mode))
     cx.requests.append(request)

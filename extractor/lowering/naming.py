@@ -38,7 +38,10 @@ def lower_named(cx: Context, node: Node | None, name: str | Node, template: str 
 @takes_name("parenthesized_expression", "as_expression", "satisfies_expression")
 def _wrapped(cx: Context, node: Node, name: str) -> Value:
     inner = unwrap(node)
-    return cx.lower(node) if inner is node else lower_named(cx, inner, name)
+    if inner is node:
+        return cx.lower(node)
+    value = lower_named(cx, inner, name)
+    return value if node.type == "parenthesized_expression" else cx.typed(value, node)
 
 
 def path_text(cx: Context, node: Node) -> str:

@@ -38,10 +38,10 @@ def _declaration(cx: Context, node: Node) -> None:
         if initialiser is None and kind == "variable_declaration":
             continue
         if target.type != "identifier":
-            assign(cx, target, cx.lower(initialiser))
+            assign(cx, target, cx.typed(cx.lower(initialiser), declarator))
             continue
         name, span = cx.text(target), target.byte_range
-        value = lower_named(cx, initialiser, name)
+        value = cx.typed(lower_named(cx, initialiser, name), declarator)
         cx.write_name(name, value, span)
         if is_constant and (binding := cx.names.get(name)) and binding.scope is cx.scope:
             binding.fixed = value

@@ -12,6 +12,8 @@ from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import NAMESPACES, first_part, parts
 from jscfa.extractor.lowering.values import Value, is_string, string
 
+_ASSERTIONS = ("as_expression", "satisfies_expression")
+
 
 @lowers(
     *("ambient_declaration", "interface_declaration", "type_alias_declaration", "function_signature"),
@@ -24,7 +26,8 @@ def _type(cx: Context, node: Node) -> None:
 
 @lowers("as_expression", "satisfies_expression", "non_null_expression", "instantiation_expression")
 def _asserted(cx: Context, node: Node) -> Value:
-    return cx.lower(first_part(node))
+    value = cx.lower(first_part(node))
+    return cx.typed(value, node) if node.type in _ASSERTIONS else value
 
 
 @lowers("type_assertion")

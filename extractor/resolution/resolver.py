@@ -60,6 +60,14 @@ class Resolver:
             return self._resolve(request._replace(specifier=plain))
         return found
 
+    def mapped(self, specifier: str, importer: str) -> list[str]:
+        """Where `paths` and `baseUrl` put a specifier, whether or not a file is there."""
+        places = []
+        for config in self._configs.governing(importer):
+            places += (config.mapped(specifier) or ("", []))[1]
+            places += [join(config.base_url, specifier)] if config.base_url else []
+        return places
+
     def resolve_url(self, url: str, page: str, root: str) -> Resolution:
         """The `src` of a script. The root of the site is unknown, so each folder from the page's to `root` is tried."""
         if _REMOTE.match(url):

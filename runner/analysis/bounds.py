@@ -15,7 +15,7 @@ _FOR_WRITING = 90 * MEBIBYTE
 _LEAST_FOR_READING = 100 * MEBIBYTE
 _GROWTH_AFTER_READING = 2
 """Linking the facts, loading them and making the tables of sites and functions take so many times their size."""
-_BYTES_PER_ROW = {"call_edge": 40, "suspects": 150, "reachable": 0, "possible": 0, "dormant": 0}
+_BYTES_PER_ROW = {"call_edge": 40, "suspects": 150, "reachable": 0, "possible": 0, "dormant": 0, "offered": 0}
 """What a row takes until it is written. Those that tell live from dead are few, and must be whole."""
 _USUAL_BYTES_PER_ROW = 400
 _BYTES_PER_MEMBER = 24

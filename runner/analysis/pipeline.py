@@ -22,7 +22,6 @@ from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.room import NO_ROOM
 from jscfa.options import Options
 from jscfa.results.contents import Tables
-from jscfa.results.dependencies import unimported_dependencies
 from jscfa.results.destination import check_destination
 from jscfa.results.own_tables import check_names
 from jscfa.results.scribe import Scribe
@@ -156,13 +155,18 @@ def extract(
             include=options.include,
             exclude=options.exclude,
             gitignore=options.gitignore,
+            entries=options.entry,
+            production=options.production,
+            all_deps=options.all_deps,
             cache=cache_dir() / "facts" if options.cache else None,
             room=ReadingRoom(budget) if budget else None,
             progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
             options=LoweringOptions(ordered=ordered),
         )
         added = layer_facts(program, options.typestate) if ordered else {}
-        models = compiled_models(program.id_count, [Path(path) for path in options.models])
+        models = compiled_models(
+            program.id_count, [Path(path) for path in (*program.application.models, *options.models)]
+        )
     facts = program.relations | {name: program.relations.get(name, []) + rows for name, rows in models.items()}
     if budget and any(NO_ROOM in each.message for file in program.files for each in file.diagnostics):
         budget.run_out()
@@ -205,14 +209,12 @@ def store(
     if options.max_memory is not None:
         solved.solution = BoundedSolution(solved.solution, budget)
         give_back_memory()
-    unimported = unimported_dependencies(program, str(options.root))
     tables = solved.tables = tabulate(
         program,
         solved.solution,
         solved.stopped_by,
         solved.diagnostics,
         solved.outputs,
-        unimported,
         solved.layers,
         solved.solution.decisions,
         on_table=scribe.send if scribe else None,

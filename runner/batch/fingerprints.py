@@ -1,7 +1,6 @@
 """Digests that are equal when a run would give the same tables again."""
 
 import hashlib
-import os
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
@@ -9,20 +8,29 @@ from pathlib import Path
 from jscfa import __version__, rules
 from jscfa.extractor.facts import Program
 from jscfa.options import Options
-from jscfa.results.dependencies import unimported_dependencies
 from jscfa.rules.machine_files import machine_path
 
-_LINKS = ("entry", "public_module", "resolves_to", "resolves_outside", "resolves_to_data")
+_LINKS = (
+    "entry",
+    "public_module",
+    "resolves_to",
+    "resolves_outside",
+    "resolves_to_data",
+    "candidate",
+    "names_file",
+    "side",
+)
 
 
-def of_program(program: Program, root: Path) -> str:
+def of_program(program: Program) -> str:
     """Covers what the analysis reads: dependencies outside the folder too, and the effect of every manifest."""
     files = (
         (file.path, file.text, file.package, file.version, file.status, file.diagnostics) for file in program.files
     )
     sizes = {name: len(rows) for name, rows in sorted(program.relations.items())}
     links = [sorted(program.relations.get(name, ())) for name in _LINKS]
-    return _digest([_digest(files), sizes, links, unimported_dependencies(program, os.path.realpath(root))])
+    models = [Path(path).read_bytes() for path in program.application.models]
+    return _digest([_digest(files), sizes, links, replace(program.application, models=[]), models])
 
 
 def of_run(content: str, options: Options, rules_text: str) -> str:

@@ -25,7 +25,7 @@ def analyze(job: Job, scratch: Path) -> Outcome:
     elif source.kind == "path" and path.is_dir():
         options = replace(job.options, paths=(str(path),), root=str(path))
         extraction = pipeline.extract(options, layers=variant.layers, bounded=True)
-        content = fingerprints.of_program(extraction.program, path)
+        content = fingerprints.of_program(extraction.program)
     else:
         if source.kind == "download":
             tarballs.download(source.location, path := scratch / "download")

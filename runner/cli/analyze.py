@@ -3,8 +3,10 @@
 import os
 import shlex
 import time
+from collections import Counter
 from contextlib import ExitStack, suppress
 from pathlib import Path
+from textwrap import shorten
 from typing import TYPE_CHECKING, Annotated
 
 import typer
@@ -21,6 +23,7 @@ if TYPE_CHECKING:
 
 _WARNINGS_SHOWN = 5
 _HOLES_SHOWN = 3
+_LONGEST_WARNING = 240
 # The process ends without freeing what is still held, and freeing a solution takes long.
 _last_solved: list[object] = []
 
@@ -82,7 +85,10 @@ def command(
 
 
 def _warn(tables: "Tables") -> None:
-    diagnostics = tables.rows("diagnostics", "severity", "file", "line", "message")
+    diagnostics = list(tables.rows("diagnostics", "severity", "file", "line", "message"))
+    for _, file, _, message in diagnostics:
+        if file is None and not message.startswith("partial result"):
+            tell(f"warning: {shorten(message, _LONGEST_WARNING, placeholder=' ... (see `diagnostics`)')}")
     problems = [row[1:] for row in diagnostics if row[0] != "info" and row[1] is not None]
     for file, line, message in problems[:_WARNINGS_SHOWN]:
         tell(f"warning: {file}{f':{line}' if line else ''}: {message}")
@@ -94,10 +100,11 @@ def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -
     from jscfa.reachability.holes import holes_of
     from jscfa.results.hole_kinds import kind_named
 
-    metrics = tables.metrics
+    metrics, is_folder = tables.metrics, any(map(os.path.isdir, options.paths))
+    state = "live" if is_folder else "reachable"
     lines = [
         f"Analysed {counted(metrics['files'], 'file')} in {seconds:.1f} s with the {options.policy_name} policy.",
-        f"  {metrics['reachable_functions']:,.0f} of {counted(metrics['functions'], 'function')} reachable, "
+        f"  {metrics['live_functions']:,.0f} of {counted(metrics['functions'], 'function')} {state}, "
         f"{metrics['possible_functions']:,.0f} possible, {metrics['dead_functions']:,.0f} dead",
         f"  {counted(metrics['call_edges'], 'call edge')}, {metrics['mean_targets']:.2f} targets for a resolved call",
         f"  {metrics['unresolved_call_sites']:,.0f} of {counted(metrics['reachable_call_sites'], 'reachable call')} "
@@ -113,16 +120,16 @@ def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -
             f"To bound the cost, values or contexts were merged at {counted(merged, 'place')}. "
             "Calls that depend on those may list too many targets."
         )
-    if any(map(os.path.isdir, options.paths)):
-        lines.append(
-            "Reachable means: from loading any source file of the folder, or calling what its package exports."
-        )
+    if is_folder:
+        roles = Counter(role for _, role in set(tables.rows("entries", "file", "role")))
+        found = ", ".join(f"{roles[role]:,} {role}" for role in sorted(roles))
+        lines.append(f"Live means: calls lead to it from one of the files in the table `entries` ({found}).")
     results = shlex.quote(str(output))
     return [
         *lines,
         f"Wrote {results}. Try:",
         f"  jscfa query {results} 'SELECT caller, callee, file, line FROM calls LIMIT 20'",
-        f"  jscfa callers {results} NAME",
+        f"  jscfa unused {results}" if is_folder else f"  jscfa callers {results} NAME",
         f"  jscfa points-to {results} FILE:LINE",
     ]
 

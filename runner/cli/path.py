@@ -120,4 +120,4 @@ def _chain_lines(chain: Sequence["Step"]) -> Iterator[str]:
     for place, step in zip(places, chain, strict=True):
         name = step.callee_file if step.callee == "<module>" else known_name(step.callee, step.callee_file or "")
         home = f"  ({step.callee_file}:{step.callee_line})" if step is chain[-1] and step.callee_file else ""
-        yield f"  {place:{width}}  {step.kind:8}  {name}{home}"
+        yield f"  {place:{width}}  {step.kind:8}  {name}{home}{f'  [{step.role}]' if step.role else ''}"

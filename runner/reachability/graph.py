@@ -11,6 +11,8 @@ from jscfa.reachability.holes import functions_sql
 from jscfa.results.reader import Database
 
 MODULE = "<module>"
+ROLES = ("production", "test", "tool", "orphan")
+"""Of the starts of chains, the most telling first. An orphan is a file of the folder that is no entry."""
 
 Node = int | str
 """A function's id, or the name of a target without source."""
@@ -59,22 +61,45 @@ class CallGraph:
         self.outside = {call.callee for calls in self.calls.values() for call in calls if isinstance(call.callee, str)}
         entries = {path for (path,) in database.rows("SELECT path FROM files WHERE entry")}
         self.entries = [id for id, each in self.functions.items() if each.name == MODULE and each.file in entries]
+        listed = database.rows("SELECT file, role FROM entries ORDER BY role DESC") if database.has_entries else []
+        self._file_roles: dict[str, str] = dict(listed)
+        self._offered = {id for (id,) in database.rows("FROM internal.offered")} if listed else set()
+        self.roles: dict[int, str] = {}
+        """That of each of `starts`, if the results have entries."""
 
     def name(self, node: Node) -> str:
         return node if isinstance(node, str) else self.functions[node].name
 
     def starts(self) -> list[int]:
-        """The entries, and the functions where the rest of the reachable code begins: a package's exports."""
-        loaded = self.search(self.entries)
-        rest = [id for id, function in self.functions.items() if function.reachable and id not in loaded]
-        successors = {id: [call.callee for call in self.calls[id] if isinstance(call.callee, int)] for id in rest}
-        exports: list[int] = []
-        called = set(loaded)
+        """The entries, and the functions where the rest of the reachable code begins: what entries export."""
+        starts: list[int] = []
+        reachable = {id for id, function in self.functions.items() if function.reachable}
+        live = {id for id in reachable if self.functions[id].liveness == "live"}
+        for role in ROLES:
+            modules = [id for id in self.entries if self._file_roles.get(self.functions[id].file, "orphan") == role]
+            exported = self._offered & reachable if role == "production" else live if role == "tool" else set()
+            exported = reachable if role == "orphan" else exported
+            found = [*modules, *self._roots(exported, [*starts, *modules])]
+            self.roles |= dict.fromkeys(found, role) if self._file_roles else {}
+            starts += found
+        return starts
+
+    def _roots(self, functions: set[int], starts: list[int]) -> list[int]:
+        """Those that neither `starts` nor the others lead to."""
+        loaded = self.search(starts) if functions else {}
+        rest = sorted(functions - loaded.keys())
+        behind = self.search(rest).keys() - loaded.keys()
+        successors = {
+            id: [call.callee for call in self.calls[id] if isinstance(call.callee, int) and call.callee in behind]
+            for id in behind
+        }
+        roots: list[int] = []
+        called: set[int] = set()
         for component in components(rest, successors):
             if called.isdisjoint(component):
-                exports += component
-            called.update(callee for id in component for callee in successors.get(id, ()))
-        return [*self.entries, *sorted(exports)]
+                roots += functions.intersection(component)
+            called.update(callee for id in component for callee in successors[id])
+        return sorted(roots)
 
     def search(self, starts: Iterable[int]) -> dict[int, Call | None]:
         """The last call of the best chain to each function that `starts` reach."""
@@ -83,21 +108,25 @@ class CallGraph:
     def chains(self, starts: Collection[int], targets: Collection[Node], limit: int | None) -> tuple[list[Chain], int]:
         """The best chain for each call that enters a target, the best first, and how many there are in all."""
         last_calls, arrivals = self._walk((start for start in starts if start not in targets), targets)
-        chains = [Chain(start, ()) for start in starts if start in targets]
-        total = len(chains) + len(arrivals)
+        chains = [Chain(start, ()) for start in starts if start in targets and self.roles.get(start) != "orphan"]
+        orphans = [Chain(start, ()) for start in starts if start in targets and self.roles.get(start) == "orphan"]
+        orphans = orphans if not arrivals else []
+        total = len(chains) + len(arrivals) + len(orphans)
         for arrival in arrivals[:limit]:
             calls = [arrival]
             while earlier := last_calls[calls[-1].caller]:
                 calls.append(earlier)
             chains.append(Chain(calls[-1].caller, tuple(reversed(calls))))
-        return chains[:limit], total
+        ranks = {role: rank for rank, role in enumerate(ROLES)}
+        return sorted(chains + orphans, key=lambda chain: ranks.get(self.roles.get(chain.start, ""), 0))[:limit], total
 
     def _walk(self, starts: Iterable[int], targets: Collection[Node]) -> tuple[dict[int, Call | None], list[Call]]:
         """Dijkstra's search, which ends at targets and also returns the calls that enter them.
 
         The best chain is the shortest of those with the fewest guesses: a guess is mostly a shortcut that no run takes.
+        Any chain from a start of an earlier role is better still.
         """
-        last_calls: dict[int, Call | None] = dict.fromkeys(starts)
+        last_calls: dict[int, Call | None] = {}
         arrivals: dict[object, Call] = {}
         waiting: list[tuple[int, int, int, Call]] = []
         turns = count()
@@ -107,13 +136,17 @@ class CallGraph:
                 if call.callee in targets or (isinstance(call.callee, int) and call.callee not in last_calls):
                     heappush(waiting, (guesses + (call.kind == "guess"), length + 1, next(turns), call))
 
-        for start in last_calls:
-            leave(start, 0, 0)
-        while waiting:
-            guesses, length, _, call = heappop(waiting)
-            if call.callee in targets:
-                arrivals.setdefault(call[:-1], call)
-            elif isinstance(call.callee, int) and call.callee not in last_calls:
-                last_calls[call.callee] = call
-                leave(call.callee, guesses, length)
+        starts = list(starts)
+        for role in (*ROLES, None):
+            fresh = [start for start in starts if self.roles.get(start) == role and start not in last_calls]
+            last_calls |= dict.fromkeys(fresh)
+            for start in fresh:
+                leave(start, 0, 0)
+            while waiting:
+                guesses, length, _, call = heappop(waiting)
+                if call.callee in targets:
+                    arrivals.setdefault(call[:-1], call)
+                elif isinstance(call.callee, int) and call.callee not in last_calls:
+                    last_calls[call.callee] = call
+                    leave(call.callee, guesses, length)
         return last_calls, list(arrivals.values())

@@ -20,6 +20,8 @@ class Step(NamedTuple):
     callee_file: str | None
     callee_line: int | None
     kind: str
+    role: str | None = None
+    """That of the start, if it is an entry of results that have them."""
 
 
 @dataclass
@@ -66,8 +68,8 @@ def find_paths(database: Database, target: str, source: str | None, limit: int |
 
 
 def _steps(graph: CallGraph, chain: Chain) -> list[Step]:
-    start = graph.functions[chain.start]
-    steps = [Step(None, start.name, start.file, start.line, start.col, start.file, start.line, "start")]
+    start, role = graph.functions[chain.start], graph.roles.get(chain.start)
+    steps = [Step(None, start.name, start.file, start.line, start.col, start.file, start.line, "start", role)]
     for call in chain.calls:
         caller = graph.functions[call.caller]
         callee = graph.functions[call.callee] if isinstance(call.callee, int) else None

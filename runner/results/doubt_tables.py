@@ -23,6 +23,8 @@ class DoubtTables:
         self._places = places
         functions = places.function_names.keys()
         self._live = functions & {id for (id,) in solution.rows("reachable")}
+        dormant = set() if is_partial else {id for (id,) in solution.rows("dormant")}
+        self._live -= dormant
         doubtful = functions if is_partial else functions & {id for (id,) in solution.rows("possible")}
         self._possible = doubtful - self._live
 
@@ -35,12 +37,22 @@ class DoubtTables:
 
         # What lies behind a live function does not hang on the hole that leads to it.
         graph: defaultdict[int, list[int]] = defaultdict(list)
+        settled = functions - self._possible
         for source, target in solution.rows("suspects"):
-            if target not in self._live:
+            if target not in settled:
                 graph[source].append(target)
         firsts = [[target for id in ids[place] for target in graph.get(id, ())] for place, _ in self._holes]
-        self._counts = count_reached(graph, firsts, self._possible)
-        self._nearest = nearest_starts(graph, firsts, self._possible, self._counts)
+        # A hole in code that no start leads to puts nothing in doubt, and one in a browser nothing on the server.
+        dead = dormant - self._possible
+        sides = [places.file[id].side if self._function_of(id) not in dead else "none" for _, id in self._holes]
+        self._counts = [0] * len(firsts)
+        self._nearest: dict[int, int] = {}
+        for side in sorted(set(sides) - {"none"}, key=lambda side: (side is None, side)):
+            own = [each if sides[number] == side else [] for number, each in enumerate(firsts)]
+            counted = {id for id in self._possible if side is None or places.file[id].side in (None, side)}
+            counts = count_reached(graph, own, counted)
+            self._counts = list(map(max, self._counts, counts))
+            self._nearest = nearest_starts(graph, own, counted, counts) | self._nearest
 
     def of_function(self, id: int) -> Row:
         """Its liveness and nearest hole."""
@@ -57,18 +69,22 @@ class DoubtTables:
         places, names = self._places, self._places.function_names
         rows = []
         for number, ((*place, kind), id) in enumerate(self._holes):
-            function = id if id in names else places.owner(id)
+            function = self._function_of(id)
             text = names.get(id) or excerpt(places.file[id].text, *places.span(id))
             meaning = kind_named(kind)
             about = self._counts[number], meaning.why, meaning.advice
             rows.append((number, kind, *place, text, names[function], function, *about))
         return rows
 
+    def _function_of(self, id: int) -> int:
+        return id if id in self._places.function_names else self._places.owner(id)
+
     def has_merged(self) -> bool:
         return any(kind_named(place[-1]).merges for place, _ in self._holes)
 
     def metrics(self) -> dict[str, float]:
         return {
+            "live_functions": len(self._live),
             "possible_functions": len(self._possible),
             "dead_functions": len(self._places.function_names) - len(self._live) - len(self._possible),
             "holes": len(self._holes),

@@ -53,6 +53,15 @@ KINDS = {
         "analyse what it may load as further entries, or write its name as a constant",
         runs_unseen_code=True,
     ),
+    "left-out": Kind(
+        "the package is installed, but was left out to bound the cost",
+        "--all-deps analyses it; --production or --exclude makes room for it",
+        runs_unseen_code=True,
+    ),
+    "named-file": Kind(
+        "this names a file that nothing is seen to load",
+        "if the file runs, give it with --entry or among the entries of jscfa.toml",
+    ),
 }
 _OWN_KIND = Kind("the rules mark this place as a hole", "see the rules that put out this kind")
 

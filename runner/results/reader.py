@@ -53,6 +53,11 @@ class Database:
             return None
         return "an earlier jscfa wrote these results, which cannot tell dead code from possible; analyse again"
 
+    @property
+    def has_entries(self) -> bool:
+        """False for the results of a jscfa that did not look for them."""
+        return "entries" in self.tables()
+
     def warning_for(self, sql: str) -> str | None:
         """The `doubt_warning`, if it bears on a user's query."""
         return self.doubt_warning if _ASKS_FOR_DOUBT.search(sql) else None

@@ -15,6 +15,7 @@ _DEFINITIONS = {
     "event VARCHAR, handler VARCHAR, handler_id INTEGER, handler_file VARCHAR, handler_line INTEGER",
     "holes": f"id INTEGER, kind VARCHAR, file VARCHAR, {_SPAN}, text VARCHAR, function VARCHAR, function_id INTEGER, "
     "functions INTEGER, why VARCHAR, advice VARCHAR",
+    "entries": "file VARCHAR, export VARCHAR, role VARCHAR, reason VARCHAR",
     "metrics": "name VARCHAR, value DOUBLE",
     "diagnostics": "severity VARCHAR, file VARCHAR, line INTEGER, message VARCHAR",
     # Holds format_version, jscfa_version, options, and for a partial result stopped_by. Results that lack the key
@@ -24,6 +25,11 @@ _DEFINITIONS = {
     "internal.decisions": "relation VARCHAR, row VARCHAR",
     "internal.sources": "path VARCHAR, text VARCHAR",
     "internal.unimported": "package VARCHAR, manifest VARCHAR",
+    # These four came with `entries`, and results without it lack them. `application_tables.py` says what they hold.
+    "internal.offered": "function_id INTEGER",
+    "internal.needed": "function_id INTEGER",
+    "internal.spared": "kind VARCHAR, name VARCHAR",
+    "internal.ignored": "folder VARCHAR, pattern VARCHAR",
     "internal.value_descriptions": "id INTEGER, text VARCHAR, kind VARCHAR, file VARCHAR, line INTEGER",
     "internal.set_members": "set_id INTEGER, value_id INTEGER",
     "internal.variables": "name VARCHAR, function_id INTEGER, line INTEGER, col INTEGER, set_id INTEGER",

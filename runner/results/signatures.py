@@ -1,5 +1,6 @@
 """The table `signatures`: the types that `rules/layers/value_answers.dl` finds, spelled as TypeScript would."""
 
+import re
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, field
@@ -67,6 +68,13 @@ def signatures(places: Places, solution: Solution) -> list[Row]:
         else:
             parameters[function].append((index, id))
     constructors = {function: bool(also) for function, also in solution.rows("signature_constructor")}
+    files = [places.file[id] for id in places.function_names if places.file[id].base == id]
+    declared = {
+        file.base + id: text
+        for file in files
+        if file.facts and file.facts.types
+        for id, text in file.facts.types.written.items()
+    }
     rows = []
     for function, name in sorted(places.function_names.items()):
         file = places.file[function]
@@ -74,15 +82,20 @@ def signatures(places: Places, solution: Solution) -> list[Row]:
             continue
         # A pattern stands for itself.
         listed = [
-            f"{excerpt(file.text, *places.span(id))}: {speller.union(speller.variables[id])}"
+            f"{excerpt(file.text, *places.span(id))}: {_known(speller.union(speller.variables[id]), declared.get(id))}"
             for _, id in sorted(parameters[function])
         ]
         result = _joined(results[function])
         if function in constructors:
             _construct(result, name, constructors[function])
-        text = f"{name}({', '.join(listed)}) -> {speller.union(result)}"
+        text = f"{name}({', '.join(listed)}) -> {_known(speller.union(result), declared.get(function))}"
         rows.append((name, file.path, places.line[function], text, function))
     return sorted(rows, key=lambda row: (row[1], row[2], row[4]))
+
+
+def _known(inferred: str, declared: str | None) -> str:
+    """What the source declares says more than a type that is in part unknown."""
+    return declared if declared and re.search(r"\bunknown\b", inferred) and declared != "any" else inferred
 
 
 def _construct(result: _Types, name: str, is_called_too: bool) -> None:

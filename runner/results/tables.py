@@ -7,6 +7,7 @@ from jscfa.budget import Budget
 from jscfa.engines.interface import Row, Solution, WrittenDecision
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
+from jscfa.results.application_tables import application_tables
 from jscfa.results.call_tables import CallTables
 from jscfa.results.contents import Table, Tables
 from jscfa.results.doubt_tables import DoubtTables
@@ -35,7 +36,6 @@ def tabulate(
     stopped_by: str | None = None,
     diagnostics: Sequence[Row] = (),
     outputs: Sequence[Output] = (),
-    unimported: Sequence[Row] = (),
     layers: Layers = NO_LAYERS,
     decisions: Sequence[WrittenDecision] = (),
     on_table: Callable[[Table], None] | None = None,
@@ -44,7 +44,6 @@ def tabulate(
     """`on_table` gets each table as soon as it is made, so the largest come first. `budget` may run out meanwhile."""
 
     tables = source_tables(program, on_table)
-    tables.put("internal.unimported", unimported)
     tables.put("internal.decisions", decisions)
     places = Places(program)
     calls = CallTables(program, places, solution)
@@ -64,6 +63,8 @@ def tabulate(
     liveness = zip(*map(doubt.of_function, places.function_names), strict=True)
     tables.put_columns("functions", [*calls.function_columns(), *liveness])
     tables.put("holes", doubt.holes())
+    for table, rows in application_tables(program, doubt, solution).items():
+        tables.put(table, rows)
     for table, rows in layer_tables(layers, program, places, values, solution).items():
         tables.types[table] = LAYER_COLUMNS[table]
         tables.put(table, rows)
@@ -82,6 +83,7 @@ def _diagnostics(program: Program, places: Places, solution: Solution, stopped_b
     rows: list[Row] = []
     if stopped_by is not None:
         rows.append(("warning", None, None, f"partial result: the solver stopped at {stopped_by}"))
+    rows += [("warning", None, None, warning) for warning in program.application.warnings]
     rows += [(severity, file.path, line, text) for file in program.files for severity, line, text in file.diagnostics]
     return rows + _coarsened(places, solution)
 

@@ -24,6 +24,7 @@ class OrderedContext(Context):
     def __init__(self, tree: Tree, first: Context, walked: int) -> None:
         sheet = Replay(first.sheet, walked)
         super().__init__(tree, first.source, first.kind, sheet)
+        self.markup = first.markup
         self.program = Program(sheet)
         self.rows = self.program.drafts
         self.module_ids = {self.module_object: first.module_object.id, self.exports_object: first.exports_object.id}

@@ -6,7 +6,7 @@ function showSummary() {
     [packagesByName.size, "packages"],
     [metrics.files, "files"],
     [metrics.functions, "functions"],
-    [metrics.reachable_functions, "live"],
+    [metrics.live_functions ?? metrics.reachable_functions, "live"],
     [metrics.possible_functions, "possible"],
     [metrics.dead_functions, "dead"],
     [metrics.call_edges, "call edges"],

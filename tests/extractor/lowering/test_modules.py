@@ -2,6 +2,8 @@
 
 import pytest
 
+from jscfa.extractor.facts import WILD, WORKING_FOLDER
+
 from .lowered import Lowered
 
 
@@ -72,11 +74,24 @@ def test_specifiers_are_folded(source, specifiers):
     facts = Lowered(source)
     assert facts.imports() == {(specifier, "require", False) for specifier in specifiers}
     assert len(facts.raw["import"]) == 1
-    assert len(facts.facts.diagnostics) == (not specifiers)
+    assert len(facts.facts.open_imports) == (not specifiers)
 
 
-def test_a_specifier_that_grows_in_a_loop_is_reported():
-    assert len(Lowered("let s = 'a'; while (t) s += s; require(s)").facts.diagnostics) == 1
+@pytest.mark.parametrize(
+    ("source", "patterns"),
+    [
+        ("let s = 'a'; while (t) s += s; require(s)", ["**"]),
+        ("import(`./locales/${name}.mjs`)", ["./locales/*.mjs"]),
+        ("require(path.join(__dirname, 'routes', file))", ["./routes/*"]),
+        ("require(path.join(process.cwd(), 'tasks', file))", ["CWD./tasks/*"]),
+        ("const here = dirname(fileURLToPath(import.meta.url)); import(join(here, '..', x))", ["../*"]),
+        ("import(new URL(`./${x}.js`, import.meta.url).href)", ["./*.js"]),
+        ("function load(dir) { require(dir + '/' + x) } load(__dirname + '/jobs')", ["*/*", "./jobs/*"]),
+    ],
+)
+def test_the_rest_become_patterns(source, patterns):
+    found = [request.pattern for request in Lowered(source).facts.open_imports]
+    assert [each.replace(WILD, "*").replace(WORKING_FOLDER, "CWD") for each in found] == patterns
 
 
 def test_a_shadowed_require_is_a_call_and_a_tentative_import():

@@ -45,7 +45,9 @@ class Analysed:
         return dict(found)
 
     def callees(self, line):
-        return {callee for at, callee in self.table("calls", "line", "callee") if at == line}
+        sites = {site for site, at in self.table("call_sites", "id", "line") if at == line}
+        names = dict(self.table("functions", "id", "name"))
+        return {names.get(target, target) for site, target, _ in self.tables.edges if site in sites}
 
 
 def analysed(folder, source, name="main.cjs", **flags):

@@ -81,13 +81,14 @@ def test_the_call_graph_json_has_jellys_places(run_jscfa):
     assert sorted(os.listdir()) == ["a.js", "graph.json", "results.duckdb"]
 
 
-def test_a_folder_explains_reachable_and_a_syntax_error_is_a_warning(run_jscfa):
+def test_a_folder_explains_live_and_a_syntax_error_is_a_warning(run_jscfa):
     Path("good.js").write_text("function f() {}\nf();\n")
     Path("bad.js").write_text("ok();\nlet = = ;\n")
     status, out, err = run_jscfa("analyze", ".")
     assert status == 0
-    assert "Reachable means" in out
-    assert err.startswith("warning: bad.js:2: ")
+    assert "Live means: calls lead to it from one of the files in the table `entries` (2 production)" in out
+    assert err.startswith("warning: no entry was found, so every file counts as one")
+    assert err.splitlines()[1].startswith("warning: bad.js:2: ")
 
 
 def test_flags_reach_the_extractor_and_the_rules(run_jscfa):

@@ -49,7 +49,7 @@ def test_json_stays_valid_for_odd_answers(run_jscfa, results):
 
 def test_query_without_sql_lists_the_public_tables(run_jscfa, results):
     tables = dict(run_jscfa("query", results, "--format", "json").rows("table", "columns"))
-    assert " ".join(tables) == "call_sites calls diagnostics files functions holes listeners metrics points_to"
+    assert " ".join(tables) == "call_sites calls diagnostics entries files functions holes listeners metrics points_to"
     assert tables["metrics"] == "name, value"
 
 
@@ -147,7 +147,7 @@ def test_jelly_export_repeats_no_edge(run_jscfa, results, tmp_path):
 
 def test_tables_export_to_a_file_or_a_folder(run_jscfa, results, tmp_path):
     run_jscfa("export", results, "-o", tmp_path / "all", "--format", "parquet")
-    assert len(list((tmp_path / "all").glob("*.parquet"))) == 9
+    assert len(list((tmp_path / "all").glob("*.parquet"))) == 10
     assert duckdb.sql(f"SELECT variable FROM '{tmp_path}/all/points_to.parquet'").fetchall() == [("lib",), ("task",)]
     run_jscfa("export", results, "-o", tmp_path / "one.csv", "--table", "files")
     assert (tmp_path / "one.csv").read_text().splitlines()[2] == "lib.js,lib,1.0.0,ok,false"

@@ -13,7 +13,7 @@ nodes = st.integers(0, 7)
 @given(st.dictionaries(st.tuples(nodes, nodes), st.sampled_from(["call", "guess"]), max_size=30), nodes.filter(bool))
 def test_chains_are_real_complete_and_best(edges, target):
     graph = object.__new__(CallGraph)
-    graph.calls = defaultdict(list)
+    graph.calls, graph.roles = defaultdict(list), {}
     for line, ((caller, callee), kind) in enumerate(edges.items()):
         graph.calls[caller].append(Call(caller, callee, line, 1, kind))
 

@@ -73,7 +73,7 @@ def test_a_truncated_file_is_one_clear_error(tmp_path):
 def test_every_public_table_is_a_data_frame(tmp_path):
     with jscfa.load(handmade.write(tmp_path / "r.duckdb")) as results:
         tables = {"files", "functions", "call_sites", "calls", "points_to", "listeners", "metrics", "diagnostics"}
-        tables |= {"holes"}
+        tables |= {"holes", "entries"}
         assert {name for name in dir(results) if name[0] != "_"} == tables | {"sql", "partial", "close"}
         assert all(len(getattr(results, table)) for table in tables)
         assert list(results.points_to.variable) == ["lib", "task"]
