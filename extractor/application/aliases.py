@@ -58,14 +58,14 @@ class Aliases:
         for keys, text, is_path in found:
             table = next((index for index, key in enumerate(keys) if key in _TABLES), None)
             if table is None or table + 1 == len(keys):
-                if keys[-3:-1] == ("resolve", "modules") and text != "node_modules":
+                if keys[-3:-1] == ("resolve", "modules") and text not in ("", "node_modules"):
                     yield from (("", join(folder, text)) for folder in folders)
             elif keys[-1] == "find":
                 sought = text
             else:
                 start = _plain(sought if keys[-1] == "replacement" else keys[table + 1])
                 target = re.sub(r"/?(?:\$1|\\\\1|\*)$", "", text.replace("<rootDir>", ".")).rstrip("/")
-                if start and "\0" not in target:
+                if start and text and "\0" not in target:
                     yield from ((start, join(folder, target.lstrip("/"))) for folder in folders)
                     yield from [(start, target)] if not is_path and target[:1] not in "./" else []
 

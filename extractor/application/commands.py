@@ -36,7 +36,7 @@ def files_run(layout: Layout, line: str, folders: list[str]) -> Iterator[Run]:
             if named or word == "--test":
                 sort, expects_script = named[0] if named else "testers", named == ["runners"]
             elif before == "cd":
-                folders = [join(folders[0], word), *folders]
+                folders = [*(join(folder, word) for folder in folders[-2:]), *folders[-2:]]
             elif sort != "readers" and not word.startswith("-"):
                 is_setting = before in ("-c", "--config")
                 for folder in folders:

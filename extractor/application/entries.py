@@ -116,11 +116,10 @@ class EntryFinder:
                 self.used |= set(framework.enabled_by)
             reason = convention.reason or f"{framework.name} runs it"
             for path in paths:
-                is_start = convention.is_start and extension(path) not in PAGES
-                exports: list[str | None] = (
-                    [*_mentioned(convention.exports, layout.text(path))] if convention.exports else []
-                )
-                self._add((Entry(path, each, convention.role, reason) for each in exports or [None]), is_start)
+                is_page = extension(path) in PAGES
+                exports = [] if is_page or not convention.exports else _mentioned(convention.exports, layout.text(path))
+                found = [Entry(path, each, convention.role, reason) for each in exports]
+                self._add(found or [Entry(path, None, convention.role, reason)], convention.is_start and not is_page)
                 if convention.configures:
                     configurations[path] = convention.role
         for path, role in configurations.items():

@@ -19,14 +19,15 @@ _JOINERS = re.compile(r"(?i)(?:join|resolve|url|path|dir|root|^r)\w*$")
 class Literal(NamedTuple):
     keys: tuple[str, ...]
     text: str
+    """Empty for a value that is no string. Its key may still name a package."""
     is_path: bool = False
     """It is put together, as by `path.join(__dirname, "src")`, and `text` is the literal pieces of that."""
 
 
 def of_data(value: Any, keys: tuple[str, ...] = ()) -> Iterator[Literal]:
-    if isinstance(value, str):
-        yield Literal(keys, value)
-    elif isinstance(value, dict | list) and len(keys) < _MAX_DEPTH:
+    if not value or not isinstance(value, dict | list):
+        yield Literal(keys, value if isinstance(value, str) else "")
+    elif len(keys) < _MAX_DEPTH:
         for key, each in value.items() if isinstance(value, dict) else enumerate(value):
             yield from of_data(each, (*keys, str(key)))
 
@@ -80,6 +81,8 @@ class _Code:
             return
         if kind == "string":
             yield Literal(keys, self._text(node)[1:-1])
+        elif kind in ("true", "false", "null", "number", "object") and not node.named_child_count:
+            yield Literal(keys, "")
         elif kind == "regex":
             yield Literal(keys, self._text(node))
         elif kind in ("identifier", "shorthand_property_identifier") and keys and self._text(node) in self._constants:

@@ -102,6 +102,8 @@ class Mentions:
             self._note(" ".join(re.findall(r"@(?:import|use|plugin|forward)\b.*|provider.*", layout.text(path))))
         elif (is_deployment := bool(_DEPLOYMENTS.search(name))) or self._is_configuration(path):
             text = layout.text(path, _MAX_BYTES)
+            if re.match("#!.*node", text):
+                return
             if name.startswith(("tsconfig", "jsconfig")):
                 self._note(text)
             else:

@@ -51,6 +51,13 @@ def lower_module(cx: Context, root: Node) -> None:
         cx.bindings.clear()  # Naming them would make every file use them.
     elif cx.kind == "script":
         this = cx.read_global("globalThis", span)
+        if b"exports" in cx.source:  # A page's script may also be required by the server.
+            for name, value in (("module", cx.module_object), ("exports", cx.exports_object)):
+                binding = cx.declare(name, span)
+                binding.is_global = False
+                cx.write(binding, value, span)
+                binding.is_global = True
+            cx.bindings.clear()
     else:
         cx.namespace = cx.new_object("Object", span)
     cx.home.implicit["this"] = cx.constant(this, span)
