@@ -32,6 +32,7 @@ from jscfa.rules.layering import NO_LAYERS, Layers
 from jscfa.rules.selection import policies_of, read_selection
 from jscfa.rules.switches import switched_on
 from jscfa.rules.variant import Variant, assemble, edited
+from jscfa.scratch import sweep
 
 Progress = Callable[[str], None]
 """Is told, in a few words, what the run is doing."""
@@ -70,6 +71,7 @@ def analyze(options: Options, output: Path, progress: Progress = silent, scribe:
     """Analyse what `options` name and write the results to `output`, or have `scribe` write them."""
     options = options.resolved()
     check_destination(output)
+    sweep()
     # The rules come first, so that a mistyped policy or a missing engine costs no wait.
     start = time.perf_counter()
     variant = choose_rules(options)

@@ -34,6 +34,11 @@ https.createServer().listen(process.env.port); //=> https.createServer http.Serv
 require("stream").pipeline(process.stdin); //=> stream stream.pipeline
 require("events").once(emitter, "a"); //=> events events.once
 require("fs/promises").stat("a"); //=> fs/promises fs/promises.stat
+const pick = (key) => ({ exec, other() {} })[key];
+pick(process.argv[2])(); //=> child_process.exec
+const many = { a() {}, b() {}, c() {}, d() {}, e() {}, f() {}, g() {}, h() {}, i() {}, j() {}, k() {}, l() {}, m() {} };
+Object.assign(many, { n() {}, o() {}, p() {}, q() {}, r() {}, run: [[spawn]][0][0] }); //=> Object.assign
+many[process.argv[2]](); //=> child_process.spawn <unknown>
 class Shelf { lookUp() {} }
 new Shelf().lookUp();
 """
