@@ -9,3 +9,5 @@ class LoweringOptions:
 
     ordered: bool = False
     """Add the facts of `rules/layers/facts.dl`. The others stay as they are."""
+    unroll: int = 0
+    """In those facts, peel so many rounds off each loop."""

@@ -13,6 +13,7 @@ from typing import Any, Literal, NamedTuple, TypeVar
 from jscfa.errors import JscfaError, UsageError
 
 ENGINES = ("builtin", "souffle")
+_MOST_UNROLLED = 255
 
 Group = Literal["place", "context", "switches", "layers", "reading", "running", "limits", "report"]
 _Value = TypeVar("_Value")
@@ -70,6 +71,7 @@ class Options:
     flow_sensitive: bool = _option(
         False, "layers", "--flow-sensitive", "Let a write to a property or captured variable replace the old value."
     )
+    unroll: int = _option(0, "layers", "--unroll N", "With --values: follow the first N rounds of each loop apart.")
     typestate: str | None = _option(
         None, "layers", "--typestate FILE", "Check calls against a state machine, such as the shipped node-fs."
     )
@@ -102,6 +104,8 @@ class Options:
             raise UsageError("--rules holds its own approximations; give --textbook or --without to `rules generate`")
         if self.policy is not None and self.sensitivity != "default":
             raise UsageError("give -s or --policy, not both")
+        if not isinstance(self.unroll, int) or not 0 <= self.unroll <= _MOST_UNROLLED:
+            raise UsageError(f"--unroll must be a whole number from 0 to {_MOST_UNROLLED}")
         if self.compile and self.engine != "souffle":
             raise UsageError("--compile needs --engine souffle")
         if self.profile and self.engine != "builtin":

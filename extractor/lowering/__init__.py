@@ -1,6 +1,8 @@
 """Lowers the syntax tree of one file to facts. `docs/extractor.md` gives the model."""
 
 import gc
+from collections.abc import Callable
+from functools import partial
 from typing import TYPE_CHECKING
 
 from tree_sitter import Tree
@@ -26,6 +28,7 @@ def lower(
     ordered: bool = False,
     types: bool = False,
     markup: "Markup | None" = None,
+    unroll: int = 0,
 ) -> FileFacts:
     """Translates `tree`, taking all text from `source`. Import and export statements override `kind`.
 
@@ -35,10 +38,21 @@ def lower(
     gc.disable()  # Nearly everything made here lives to the end, so collecting would only cost time.
     try:
         root = tree.root_node
-        cx = Context(tree, source, module_kind(root, source, kind))
+        kind = module_kind(root, source, kind)
+        add_facts: Callable[[], list[tuple[int, str, int]]] = list
+        cx: Context
+        if ordered:
+            from jscfa.extractor.lowering.ordered.facts import add_ordered_facts
+            from jscfa.extractor.lowering.ordered.walk import OrderedContext
+
+            cx = OrderedContext(tree, source, kind)
+            add_facts = partial(add_ordered_facts, cx, unroll)
+        else:
+            cx = Context(tree, source, kind)
         cx.notes_types, cx.markup = types, markup
         lower_module(cx, root)
-        facts = finish(cx, tree, ordered)
+        cx.end_body()
+        facts = finish(cx, tree, add_facts)
         _release(cx)
         return facts
     finally:

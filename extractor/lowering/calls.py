@@ -41,7 +41,8 @@ def _arguments(cx: Context, site: int, callee: Node, node: Node | None) -> list[
     for position, child in enumerate(children):
         kind = child.type
         if kind == "identifier":
-            values.append(cx.handlers[child.kind_id](cx, child) or NOTHING)
+            value = cx.handlers[child.kind_id](cx, child)
+            values.append(NOTHING if value is None else value)
         elif child.is_extra:
             cx.lower(child)
         elif kind == "spread_element":

@@ -12,7 +12,7 @@ from jscfa.extractor.lowering.dispatch import handler_table
 from jscfa.extractor.lowering.fields import Fields
 from jscfa.extractor.lowering.sheet import Function, Sheet, Span
 from jscfa.extractor.lowering.text import call_text, unescape
-from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, is_primitive, leaf
+from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Twofold, Value, is_primitive, leaf
 
 if TYPE_CHECKING:
     from jscfa.extractor.markup import Markup
@@ -59,7 +59,7 @@ class Request(NamedTuple):
 
 
 class Context:
-    def __init__(self, tree: Tree, source: bytes, kind: ModuleKind, sheet: Sheet | None = None) -> None:
+    def __init__(self, tree: Tree, source: bytes, kind: ModuleKind) -> None:
         self.handlers = handler_table(tree)
         self.fields = Fields(tree.language)
         self.salvaged: set[int] = set()
@@ -67,7 +67,7 @@ class Context:
         self.source = source
         self.characters = source.decode("latin-1")
         self.kind = kind
-        self.sheet = sheet or Sheet()
+        self.sheet = Sheet()
         self.drafts = self.sheet.drafts
         self.function = Function(self.sheet, self.sheet.new_id((0, len(source)), MODULE), "module")
         self.functions = [(self.function, "<module>")]
@@ -122,13 +122,15 @@ class Context:
     def lower(self, node: Node | None) -> Value:
         if node is None:
             return NOTHING
-        return self.handlers[node.kind_id](self, node) or NOTHING
+        value = self.handlers[node.kind_id](self, node)
+        return NOTHING if value is None else value
 
     def lower_field(self, node: Node, field: int) -> Value:
         child = node.child_by_field_id(field)
         if child is None:
             return NOTHING
-        return self.handlers[child.kind_id](self, child) or NOTHING
+        value = self.handlers[child.kind_id](self, child)
+        return NOTHING if value is None else value
 
     def text(self, node: Node) -> str:
         start, end = node.byte_range
@@ -189,11 +191,15 @@ class Context:
             value = binding.exits.get(block) or binding.entries.get(block)
             if value is None:
                 value = binding.entries[block] = Entry(binding, block)
-        if binding.is_global:
-            return self.either(value, self.read_global(binding.name, span), span)
-        if binding.namespace:
-            return self.either(value, self.load(self.read(binding.namespace, span), binding.name, span), span)
+        if binding.is_global or binding.namespace:
+            return self.with_other_writes(binding, value, span)
         return value
+
+    def with_other_writes(self, binding: Binding, value: Value, span: Span) -> Value:
+        """The binding is also a property, of the global object or of a namespace."""
+        if binding.namespace and not binding.is_global:
+            return self.either(value, self.load(self.read(binding.namespace, span), binding.name, span), span)
+        return self.either(value, self.read_global(binding.name, span), span)
 
     def write(self, binding: Binding, value: Value, span: Span) -> None:
         function = self.function
@@ -356,18 +362,25 @@ class Context:
         if value:
             self.function.returns.append(value)
 
+    def returned(self, span: Span) -> Value:
+        """What the function's `return` statements give."""
+        return Either(self.function, self.function.returns, span)
+
     def throws(self, value: Value, span: Span) -> None:
         function = self.function
         self.drafts["assign"].append((function.id, function.catcher or function.thrown, value))
 
-    # What only the second walk, in `ordered/`, tells apart
+    # What only the ordered facts tell apart: see `ordered/walk.py`
 
     def literal(self, node: Node) -> Value:
         """A number, boolean, null or undefined."""
         return self.number(node.byte_range) if node.type in ("number", "identifier") else NOTHING
 
+    def zero(self, span: Span) -> Value:
+        return self.number(span)
+
     def computed(self, operator: str, left: Value, right: Value, untracked: Value, span: Span) -> Value:
-        """The result of an operator, for which this walk has `untracked`. A unary one has its operand twice."""
+        """The result of an operator, for which the usual facts have `untracked`. A unary one has its operand twice."""
         return untracked
 
     def fork_if(self, value: Value, when: str) -> int:
@@ -381,6 +394,12 @@ class Context:
     def or_undefined(self, value: Value, span: Span) -> Value:
         return value
 
+    def folded_key(self, node: Node, value: Twofold) -> None:
+        """The computed key `node` counts as a name or as some index, by the plain side of its `value`."""
+
+    def also_store(self, base: Value, key: Key, value: Value, span: Span) -> None:
+        """A write that adds nothing to the usual facts."""
+
     def remove(self, base: Value, key: Key, span: Span) -> None:
         """`delete base[key]`"""
 
@@ -393,7 +412,7 @@ class Context:
     def passes_through(self, finalisers: list[Target]) -> None:
         """A jump from here runs these `finally` blocks on its way."""
 
-    def resume_after(self, finaliser: Target, span: Span) -> None:
+    def resume_after(self, finaliser: Target, before_try: int, span: Span) -> None:
         """A `finally` block ends, so the throw or jump that it held up goes on."""
 
     def end_body(self) -> None:

@@ -106,8 +106,8 @@ def _named_ternary(cx: Context, node: Node, name: str) -> Value:
 @lowers("unary_expression")
 def _unary(cx: Context, node: Node) -> Value:
     operator, argument, span = _operator(cx, node), node.child_by_field_name("argument"), node.byte_range
-    if operator == "delete" and argument and argument.type in MEMBERS:
-        cx.remove(*reference(cx, argument), span)
+    if operator == "delete" and argument and (member := unwrap(argument)).type in MEMBERS:
+        cx.remove(*reference(cx, member), member.byte_range)
         return cx.computed(operator, NOTHING, NOTHING, NOTHING, span)
     value = cx.lower(argument)
     if operator == "void":

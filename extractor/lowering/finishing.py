@@ -2,6 +2,7 @@
 
 from array import array
 from collections import Counter
+from collections.abc import Callable
 from itertools import repeat
 from operator import itemgetter
 
@@ -18,10 +19,9 @@ from jscfa.extractor.lowering.specifiers import fold_imports
 from jscfa.extractor.lowering.values import Value, leaf, variable
 
 
-def finish(cx: Context, tree: Tree, ordered: bool) -> FileFacts:
-    """With `ordered`, a second walk adds the facts of the layers, and names its own variables too."""
+def finish(cx: Context, tree: Tree, add_facts: Callable[[], list[tuple[int, str, int]]] = list) -> FileFacts:
+    """`add_facts` runs once the usual facts are whole. It gives more variables with their names and offsets."""
     sheet = cx.sheet
-    walked = len(sheet.owners)
     imports, open_imports = fold_imports(cx)
     types = note_types(cx, tree.root_node) if cx.notes_types else None
     _settle_drafts(cx)
@@ -32,10 +32,7 @@ def finish(cx: Context, tree: Tree, ordered: bool) -> FileFacts:
     rows["module"] = [(MODULE, cx.kind)]
     _describe_functions(cx)
     carve_regions(sheet)
-    if ordered:
-        from jscfa.extractor.lowering.ordered.facts import add_ordered_facts
-
-        named += add_ordered_facts(tree, cx, walked)
+    named += add_facts()
 
     ids, names, offsets = zip(*named, strict=True) if named else ((), (), ())
     places = locate(cx.source, [*sheet.offsets, *offsets, *(offset for offset, _ in cx.warnings)])

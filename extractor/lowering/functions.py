@@ -99,8 +99,10 @@ def lower_code(cx: Context, node: Node) -> None:
         cx.sheet.rows["sloppy"].append((function.id,))
     if result:
         if function.returns:
-            value = Either(function, function.returns, span)
+            value = cx.returned(span)
             cx.store(result, "@value", cx.apply("await", value, span) if is_async else value, span)
+        else:
+            cx.also_store(result, "@value", cx.returned(span), span)
         function.returns = [result]
 
 
@@ -256,10 +258,11 @@ def _yield(cx: Context, node: Node) -> Value:
 def lower_last(cx: Context, node: Node) -> Value:
     """Lowers the children of `node`, and gives the value of the last."""
     if node.named_child_count == 1 and (only := node.named_child(0)) is not None and not only.is_extra:
-        return cx.handlers[only.kind_id](cx, only) or NOTHING
-    value: Value | None = None
+        value = cx.handlers[only.kind_id](cx, only)
+        return NOTHING if value is None else value
+    value = None
     for child in node.named_children:
         result = cx.handlers[child.kind_id](cx, child)
         if not child.is_extra:
             value = result
-    return value or NOTHING
+    return NOTHING if value is None else value

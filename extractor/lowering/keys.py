@@ -6,7 +6,7 @@ from tree_sitter import Node
 
 from jscfa.extractor.lowering.context import INDEX, Context, Key
 from jscfa.extractor.lowering.syntax import first_part
-from jscfa.extractor.lowering.values import NOTHING, Value, is_number, literal_text
+from jscfa.extractor.lowering.values import NOTHING, Twofold, Value, is_number, literal_text, plain
 from jscfa.extractor.symbols import as_name
 
 INDEX_KEYS = tuple("01234567")
@@ -55,9 +55,12 @@ def computed_key(cx: Context, node: Node | None) -> Key:
         if _NO_EFFECT.fullmatch(cx.characters, earlier.end_byte, node.start_byte) and cx.text(earlier) == cx.text(node):
             return key
     value = cx.lower(node)
-    if (text := literal_text(value)) is not None:
-        return _name_key(text)
-    return INDEX if is_number(value) else value
+    known = plain(value)
+    if (text := literal_text(known)) is None and not is_number(known):
+        return value
+    if type(value) is Twofold:
+        cx.folded_key(node, value)
+    return INDEX if text is None else _name_key(text)
 
 
 def remember_key(cx: Context, target: Node, key: Key) -> None:

@@ -11,7 +11,17 @@ from jscfa.extractor.lowering.keys import INDEX_KEYS, property_key, string_text
 from jscfa.extractor.lowering.naming import key_name, lower_named, member_name, takes_name
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import elements
-from jscfa.extractor.lowering.values import NOTHING, Sum, Value, is_number, is_string, literal_text, string
+from jscfa.extractor.lowering.values import (
+    NOTHING,
+    Sum,
+    Twofold,
+    Value,
+    is_number,
+    is_string,
+    literal_text,
+    plain,
+    string,
+)
 
 
 @lowers("comment", "html_comment", "empty_statement", "hash_bang_line")
@@ -36,6 +46,7 @@ def _regex(cx: Context, node: Node) -> Value:
 
 def add(cx: Context, left: Value, right: Value, span: Span) -> Value:
     """`left + right`."""
+    left, right = plain(left), plain(right)
     left_text, right_text = literal_text(left), literal_text(right)
     if left_text is not None and right_text is not None:
         return string(cx.function, left_text + right_text, span)
@@ -60,15 +71,19 @@ def _template(cx: Context, node: Node) -> Value:
             position = child.end_byte
     if position < end - 1 or not pieces:
         pieces.append(string(function, cx.decode(position, end - 1), span))
-    if len(pieces) == 1 and not is_string(pieces[0]):
+    if len(pieces) == 1 and not is_string(plain(pieces[0])):
         pieces.insert(0, string(function, "", span))
     value = pieces[0]
+    if len(pieces) == 1 and type(value) is Twofold:  # It may be something that the usual facts leave out.
+        return cx.computed("template", string(function, "", span), value, value, span)
     for piece in pieces[1:]:
-        left, right = literal_text(value), literal_text(piece)
-        if left is None or right is None:
-            value = Sum(function, value, piece, True, span)
+        left, right = plain(value), plain(piece)
+        left_text, right_text = literal_text(left), literal_text(right)
+        if left_text is None or right_text is None:
+            joined: Value = Sum(function, left, right, True, span)
         else:
-            value = string(function, left + right, span)
+            joined = string(function, left_text + right_text, span)
+        value = cx.computed("template", value, piece, joined, span)
     return value
 
 
@@ -89,6 +104,8 @@ def _array(cx: Context, node: Node) -> Value:
         elif value not in stored:
             stored.add(value)
             cx.store(array, INDEX, value, item.byte_range)
+        else:
+            cx.also_store(array, INDEX, value, item.byte_range)
     cx.fill_holes(array, node)
     return array
 

@@ -82,8 +82,10 @@ def return_exports(cx: Context) -> None:
         if cx.amd_exports:
             results.append(cx.amd_exports.cell_variable())
         if cx.module_object.id >= 0 or cx.exports_object.id >= 0:
-            module, loaded = variable(cx.module_object), cx.new_id(span)
-            rows["store"].append((MODULE, cx.new_id(span), module, "exports", variable(cx.exports_object)))
+            module, loaded = variable(cx.module_object), cx.sheet.new_id(span, MODULE)
+            rows["store"].append(
+                (MODULE, cx.sheet.new_id(span, MODULE), module, "exports", variable(cx.exports_object))
+            )
             rows["load"].append((MODULE, loaded, module, "exports"))
             results.append(loaded)
     if result := variable(Either(cx.function, results, span)):

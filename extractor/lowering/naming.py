@@ -31,7 +31,8 @@ def lower_named(cx: Context, node: Node | None, name: str | Node, template: str 
         return NOTHING
     taker = _NAME_TAKERS.get(node.type)
     if taker is None:
-        return cx.handlers[node.kind_id](cx, node) or NOTHING
+        value = cx.handlers[node.kind_id](cx, node)
+        return NOTHING if value is None else value
     return taker(cx, node, template.format(name if isinstance(name, str) else path_text(cx, name)))
 
 

@@ -10,7 +10,7 @@ from jscfa.extractor.facts import WILD, WORKING_FOLDER, Import, OpenImport
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Version
 from jscfa.extractor.lowering.context import Context, Request
 from jscfa.extractor.lowering.lists import ConstantLists, origin
-from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, literal_text, variable
+from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, literal_text, plain, variable
 
 MAX_OPTIONS = 16
 _MAX_STEPS = 200
@@ -62,6 +62,7 @@ class _Folder:
 
     def fold(self, value: Value) -> list[str]:
         self.steps += 1
+        value = plain(value)
         found = self._fold(value) if self.steps <= _MAX_STEPS else []
         if not found:
             self.parts.append(value)

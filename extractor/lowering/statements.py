@@ -262,9 +262,9 @@ def _try(cx: Context, node: Node) -> None:
     predecessors, outer = _protect(cx)
     _try_catch(cx, node)
     cx.targets.pop()
-    _start_handler(cx, [*predecessors, function.block, *target.breaks], outer)
+    _start_handler(cx, [*predecessors, function.block], outer)
     lower_children(cx, finaliser)
-    cx.resume_after(target, finaliser.byte_range)
+    cx.resume_after(target, predecessors[0], finaliser.byte_range)
     finished = function.fork()
     for jumps in target.crossing:
         jumps.append(finished)

@@ -10,7 +10,7 @@ from jscfa.extractor.lowering.hoisting import declared_names
 from jscfa.extractor.lowering.keys import property_key
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import NAMESPACES, first_part, parts
-from jscfa.extractor.lowering.values import Value, is_string, string
+from jscfa.extractor.lowering.values import Value, is_string, plain, string
 
 _ASSERTIONS = ("as_expression", "satisfies_expression")
 
@@ -60,19 +60,26 @@ def _enum(cx: Context, node: Node) -> None:
     name, body = node.child_by_field_name("name"), node.child_by_field_name("body")
     if name is None or body is None:
         return
-    enum = cx.read(_merged_object(cx, cx.text(name), node.byte_range), name.byte_range)
+    is_first = not cx.declare(cx.text(name), node.byte_range).writes
+    merged = _merged_object(cx, cx.text(name), node.byte_range)
+    # What is put on the object as it is made, it surely has.
+    enum = merged.writes[0].value if is_first else cx.read(merged, name.byte_range)
     outer = cx.open_scope()
+    value: Value | None = None
     for member in parts(body):
         span = member.byte_range
         key = property_key(cx, member.child_by_field_name("name") or member)
         initialiser = member.child_by_field_name("value")
-        value = cx.lower(initialiser) if initialiser else cx.number(span)
+        if initialiser:
+            value = cx.lower(initialiser)
+        else:
+            value = cx.zero(span) if value is None else cx.computed("++", value, value, cx.number(span), span)
         cx.store(enum, key, value, span)
         if isinstance(key, str):
             binding = cx.declare(key, span)
             cx.write(binding, value, span)
             binding.fixed = value
-            if not is_string(value):
+            if not is_string(plain(value)):
                 cx.store(enum, INDEX, string(cx.function, key, span), span)
     cx.close_scope(outer)
 

@@ -31,6 +31,37 @@ def variable(value: Value) -> int:
     return value.id if value.id >= 0 else value.settle()
 
 
+class Twofold(Pending):
+    """With the ordered facts, a value has a `plain` side for the usual facts and an `exact` one for those.
+
+    It is equal to the plain value and as true, so the handlers draft the same either way.
+    """
+
+    __slots__ = ("exact", "plain")
+
+    def __init__(self, plain: Value, exact: Value) -> None:
+        self.id = UNSETTLED
+        self.plain = plain
+        self.exact = exact
+
+    def settle(self) -> int:
+        return variable(self.plain)
+
+    def __bool__(self) -> bool:
+        return bool(self.plain)
+
+    def __eq__(self, other: object) -> bool:
+        return self.plain == (other.plain if type(other) is Twofold else other)
+
+    def __hash__(self) -> int:
+        return hash(self.plain)
+
+
+def plain(value: Value) -> Value:
+    """For code that looks at what kind of value it has."""
+    return value.plain if type(value) is Twofold else value
+
+
 class Leaf(Pending):
     """A value that one row without operands defines."""
 
@@ -167,12 +198,13 @@ class Either(Merge):
 class Sum(Pending):
     """`left + right`."""
 
-    __slots__ = ("function", "is_settling", "is_string", "left", "right", "span")
+    __slots__ = ("catcher", "function", "is_settling", "is_string", "left", "right", "span")
 
     def __init__(self, function: Function, left: Value, right: Value, is_string: bool, span: Span) -> None:
         self.id = UNSETTLED
         self.is_settling = False
         self.function = function
+        self.catcher = function.catcher
         self.left = left
         self.right = right
         self.is_string = is_string
@@ -200,6 +232,8 @@ class Sum(Pending):
         if is_string:
             sheet.strings.add(self.id)
         sheet.rows["concat"].append((function.id, self.id, left, right))
+        if self.catcher:
+            sheet.rows["caught_by"].append((self.id, self.catcher))
         return self.id
 
 

@@ -39,6 +39,8 @@ def layers_of(options: Options) -> Layers:
 
 def check_layers(variant: Variant, options: Options) -> None:
     """Fail before the work if the machine is broken, or a user's whole program does not fit the flags."""
+    if options.unroll and (not variant.layers.values or variant.layers.typestate):
+        raise UsageError("--unroll needs --values, and cannot go with --typestate")
     if options.typestate is not None:
         read_machine(machine_path(options.typestate))
     elif variant.layers.typestate:

@@ -163,7 +163,7 @@ def extract(
             cache=cache_dir() / "facts" if options.cache else None,
             room=ReadingRoom(budget) if budget else None,
             progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
-            options=LoweringOptions(ordered=ordered),
+            options=LoweringOptions(ordered=ordered, unroll=options.unroll),
         )
         added = layer_facts(program, options.typestate) if ordered else {}
         models = compiled_models(

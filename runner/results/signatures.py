@@ -49,11 +49,11 @@ class _Speller:
         return " | ".join(sorted(names, key=lambda name: (name in _LAST, name))) or "unknown"
 
     def _arguments(self, name: str, types: _Types, depth: int) -> str:
-        """Nothing for what is no collection, or is always empty."""
+        """Nothing for what is no collection, or has no element of which anything is known."""
         values = [value for kind, value in types.collections if kind == name] if depth < _DEEPEST else []
         positions = (0, 1) if name == "Map" else (0,)
         arguments = [_joined(self._elements[value, position] for value in values) for position in positions]
-        if not any(argument.names for argument in arguments):
+        if not any(argument.names - {"unknown"} for argument in arguments):
             return ""
         return f"<{', '.join(self.union(argument, depth + 1) for argument in arguments)}>"
 

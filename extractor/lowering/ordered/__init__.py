@@ -1,1 +1,1 @@
-"""The second walk over a file, which writes the facts of `rules/layers/facts.dl`."""
+"""What the walk notes beyond the usual, when the facts of `rules/layers/facts.dl` are asked for."""

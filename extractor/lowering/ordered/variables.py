@@ -1,9 +1,9 @@
-"""Gives a variable to each value of the second walk. Unlike those of the first, its phis know their edges."""
+"""Gives a variable to each exact value. Reads and writes are those of the usual facts, but a phi knows its edges."""
 
 from bisect import bisect_left
 
 from jscfa.extractor.lowering.bindings import Binding, Entry, Whole
-from jscfa.extractor.lowering.ordered.program import Operand
+from jscfa.extractor.lowering.ordered.program import Operand, Read
 from jscfa.extractor.lowering.ordered.walk import OrderedContext
 from jscfa.extractor.lowering.sheet import Function
 from jscfa.extractor.lowering.values import NOTHING, Implicit, Leaf, Value
@@ -20,6 +20,7 @@ class Variables:
         self.cx = cx
         self.program = cx.program
         self.rows = cx.rows
+        self.cells = {binding: cx.program.new_id(binding.function.id, binding.span) for binding in cx.captured}
         self._known: dict[Value, int] = {}
         self._undefined: dict[Function, int] = {}
         self._at_start: dict[Binding, dict[int, int]] = {}
@@ -31,6 +32,8 @@ class Variables:
             return self._undefined_in(function)
         if isinstance(value, int):
             return value
+        if isinstance(value, Read):
+            return value.id if value.binding.is_shared else self.of(value.reaching, function)
         if isinstance(value, Entry):
             found = self._read(value.binding, value.block)
             return self._undefined_in(function) if found == _UNREACHED else found
@@ -40,7 +43,7 @@ class Variables:
 
     def _undefined_in(self, function: Function) -> int:
         if function not in self._undefined:
-            to = self._undefined[function] = self.program.new_id(function)
+            to = self._undefined[function] = self.program.new_id(function.id)
             self.rows["constant"].append((self.program.block(function, 0), to, "undefined", "undefined"))
         return self._undefined[function]
 
@@ -49,10 +52,10 @@ class Variables:
         if isinstance(value, Whole):
             return self._every_value(value.binding, entry)
         assert isinstance(value, Leaf | Implicit)
-        if isinstance(value, Leaf) and (id := self.cx.module_ids.get(value, -1)) >= 0:
-            self.cx.made_in[id] = function, 0
-            return id
-        to = self.program.new_id(function, value.span)
+        if value in (self.cx.module_object, self.cx.exports_object) and value.id >= 0:
+            self.cx.made_in[value.id] = function, 0
+            return value.id
+        to = self.program.new_id(function.id, value.span)
         if isinstance(value, Implicit):
             self.rows["implicit"].append((function.id, to, _IMPLICIT_NAMES[value.relation]))
             if value.relation != "self_variable":
@@ -64,11 +67,11 @@ class Variables:
         return to
 
     def _every_value(self, binding: Binding, entry: int) -> int:
-        to = self.program.new_id(binding.function, binding.span)
+        to = self.program.new_id(binding.function.id, binding.span)
         if binding.is_shared:
-            self.rows["get_cell"].append((entry, to, self.cx.cells[binding]))
+            self.rows["get_cell"].append((entry, to, self.cells[binding]))
         else:
-            sources = [write.value for write in binding.writes] or [NOTHING]
+            sources = [self.cx.written[write] for write in binding.writes] or [NOTHING]
             self.rows["copy"] += [(entry, to, Operand(source)) for source in sources]
         return to
 
@@ -81,10 +84,9 @@ class Variables:
             self._add_phi(binding.function, header, self._at_start[binding][header], sources)
         return found
 
-    @staticmethod
-    def _written(binding: Binding, block: int) -> int:
+    def _written(self, binding: Binding, block: int) -> int:
         write = binding.exits.get(block)
-        return write.value if write and isinstance(write.value, int) else 0
+        return self.of(self.cx.written[write], binding.function) if write else 0
 
     def _start_value(self, binding: Binding, start: int) -> int:
         """Only a loop's header has a later block before it, and its phi is filled in afterwards. So this ends."""
@@ -104,7 +106,7 @@ class Variables:
             before = function.predecessors[block]
             if block in function.loop_ends:
                 if bisect_left(written, block) < bisect_left(written, function.loop_ends[block]):
-                    known[block] = self.program.new_id(function)
+                    known[block] = self.program.new_id(function.id)
                     self._open_phis.append((binding, block))
                     continue
                 before = before[:1]
@@ -114,7 +116,7 @@ class Variables:
             sources = [self._written(binding, earlier) or known[earlier] for earlier in before]
             distinct = set(sources) - {_UNREACHED}
             if len(distinct) > 1:
-                known[block] = self.program.new_id(function)
+                known[block] = self.program.new_id(function.id)
                 self._add_phi(function, block, known[block], sources)
             else:
                 known[block] = max(distinct, default=_UNREACHED)

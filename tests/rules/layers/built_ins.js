@@ -44,7 +44,7 @@ const v35 = gone[0];
 const chained = { a: 1 }, wrapped = { a: 1 }, byKey = { a: 1 }, inherited = Object.create({ a: 1 });
 delete chained?.a;
 const v36 = chained.a;
-delete wrapped.a;
+delete (wrapped.a);
 const v37 = wrapped.a;
 delete byKey[key];
 const v38 = byKey.a;
@@ -254,7 +254,7 @@ const v130 = error;
 try { (() => { throw 13; }).bind(null)(); } catch (error) {
 const v131 = error;
 }
-try { String(`${{ toString() { throw 14; } }}`); } catch (error) {
+try { `${{ toString() { throw 14; } }}`; } catch (error) {
 const v132 = error;
 }
 try { ({ set a(value) { throw value; } }).a = 15; } catch (error) {

@@ -26,7 +26,7 @@ class Analysed:
     """`table(name, *columns)` gives a set of rows. `limit` replaces the limits of all approximations."""
 
     def __init__(self, *paths, limit=None, **flags):
-        variant, engine = _prepared(tuple(sorted(flags.items())), limit)
+        variant, engine = _prepared(tuple(sorted(item for item in flags.items() if item[0] != "unroll")), limit)
         options = Options(tuple(map(str, paths)), root=str(paths[0].parent), cache=False, **flags)
         extraction = pipeline.extract(options, layers=variant.layers)
         assert not [file.diagnostics for file in extraction.program.files if file.status != "ok"]

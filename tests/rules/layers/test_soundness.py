@@ -46,7 +46,7 @@ def predictions(path, **flags):
     return Analysed(path, values=True, **flags).table("variable_values", "line", "variable", "type", "constant")
 
 
-@pytest.mark.parametrize("flags", [{}, FLOW, FLOW | {"limit": 2}, {"sensitivity": "cfa2"}], ids=str)
+@pytest.mark.parametrize("flags", [{}, FLOW | {"unroll": 2}, FLOW | {"limit": 2}, {"sensitivity": "cfa2"}], ids=str)
 def test_every_observed_value_is_predicted(folder, observations, flags):
     missed, as_constants, total = [], 0, 0
     for file, seen in observations.items():
@@ -66,6 +66,7 @@ def test_every_observed_value_is_predicted(folder, observations, flags):
 
 
 FINER = {
+    "unroll": {"sensitivity": "0-cfa", "unroll": 3},
     "2-cfa": {"sensitivity": "2-cfa+1h"},
     "cfa2": {"sensitivity": "cfa2"},
     "flow": {"sensitivity": "0-cfa"} | FLOW,
@@ -86,6 +87,9 @@ def test_a_finer_policy_or_layer_never_adds_a_value(folder):
 @pytest.mark.souffle
 def test_the_engines_agree(folder):
     paths = [folder / f"{seed}.cjs" for seed in [*SEEDS[:2], *WRITTEN]]
-    ours, theirs = (Analysed(*paths, values=True, flow_sensitive=True, engine=name) for name in ("builtin", "souffle"))
-    for table in ("variable_values", "calls", "signatures", "internal.context_values"):
+    ours, theirs = (
+        Analysed(*paths, values=True, flow_sensitive=True, unroll=2, engine=name) for name in ("builtin", "souffle")
+    )
+    for table in ("variable_values", "call_sites", "signatures", "internal.context_values"):
         assert ours.table(table) == theirs.table(table) != set()
+    assert set(ours.tables.edges) == set(theirs.tables.edges) != set()

@@ -245,3 +245,38 @@ def test_signatures_show_elements_and_instances(tmp_path):
         "index(body: Body) -> Map<string, Body>",
         "nest(empty: Array) -> Array<Array<Array<Array>>>",
     }
+
+
+LOOPS = """let sum = 0; for (let i = 1; i <= 3; i++) sum += i;
+const result = sum, doubled = sum * 2;
+const primes = [2, 3, 5]; let product = 1, j = 0; do { product *= primes[j]; } while (++j < 3);
+const primorial = product;
+let text = ''; outer: for (let a = 0; a < 2; a++) for (let b = 0; ; b++) { if (b > a) continue outer; text += b; }
+const nested = text;
+function first() { for (let k = 0; k < 3; k++) if (k * k > 1) return k; } const found = first();
+let long = 0; for (let n = 0; n < 9; n++) long += 2;
+const rest = long;
+function seen(index) {} function never() {} for (let m = 0; m < 2; m++) { seen(m); if (m > 1) never(); }"""
+
+
+def test_the_first_rounds_of_a_loop_stay_apart(tmp_path):
+    result = analysed(tmp_path, LOOPS, values=True, unroll=4)
+    found = result.values()
+    names = "result", "doubled", "primorial", "nested", "found", "rest"
+    assert [found[name] for name in names] == [{"6"}, {"12"}, {"30"}, {"'001'"}, {"2"}, {"<number>"}]
+    assert (found["index"], result.callees(10)) == ({"0", "1"}, {"seen"})
+    assert analysed(tmp_path, LOOPS, values=True).values()["result"] == {"<number>"}
+
+
+def test_members_of_enums_are_constants(tmp_path):
+    source = """enum E { A, B, C = 10, D, F = D * 2, G = 'g' } enum E { H = 1 << 3 } const enum K { X = -1, Y }
+    const a = E.A, b = E.B, d = E.D, f = E.F, g = E.G, h = E.H, y = K.Y;"""
+    found = analysed(tmp_path, source, "main.ts", values=True).values()
+    assert [found[name] for name in "abdfgy"] == [{"0"}, {"1"}, {"11"}, {"22"}, {"'g'"}, {"0"}]
+    assert found["h"] == {"8", "undefined"}  # Code between the two declarations would not find it.
+
+
+def test_a_sum_throws_to_the_try_around_it(tmp_path):
+    source = """const odd = { toString() { throw function thrown() {}; } };
+    try { const text = `${odd}`; } catch (error) { error(); }"""
+    assert "thrown" in analysed(tmp_path, source, values=True).callees(2)
