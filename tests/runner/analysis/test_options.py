@@ -47,7 +47,7 @@ def test_a_budget_names_the_limit_that_it_met(monkeypatch):
         answers = [timed.is_spent() for _ in range(3)]
     assert (answers, timed.reason) == ([False, False, True], "the time limit of 2 s")
     small = budget.Budget(mebibytes=1)
-    assert (small.is_spent(), small.reason) == (True, "the memory limit of 1 MiB")
+    assert (small.is_spent(), small.reason) == (budget.AT_ONCE, "the memory limit of 1 MiB")
     assert not budget.Budget(mebibytes=2**30).is_spent()
 
 
