@@ -25,6 +25,7 @@ from jscfa.extractor.file_types import extension, installed_package
 from jscfa.extractor.patterns import relative
 from jscfa.extractor.resolution.file_system import join
 from jscfa.extractor.resolution.resolver import Resolution, Resolver
+from jscfa.extractor.resolution.tsconfig import split_package
 from jscfa.extractor.symbols import as_name, escape, escape_name, unescape
 
 if TYPE_CHECKING:
@@ -123,6 +124,9 @@ class Imports:
             *self._aliases.candidates(specifier, importer),
             *[self._working_folder(importer) + specifier] * (specifier[:1] == "/"),
         ]
+        name, subpath = split_package(specifier)
+        if package := self._layout.workspace.get(name):  # Its `exports` may name files that are not built yet.
+            places += [join(package.directory, f"{folder}/{subpath}") for folder in (".", "src")]
         aliased = (resolve(place, importer, request.mode, request.is_statement) for place in places)
         return next((each for each in aliased if each.kind != "missing"), resolution)
 

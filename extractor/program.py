@@ -83,8 +83,8 @@ class _Extraction:
         self._entries: Entries = discover(paths, self._files, self._resolver.locator, scope)
         if not self._entries.files:
             raise ExtractionError(f"{', '.join(paths)}: the include and exclude patterns leave no source file")
-        self._resolver.use_workspace({name: p for p in reversed(self._entries.packages) if (name := p.text("name"))})
         self._layout = Layout(self._entries, self._files, self._resolver.locator)
+        self._resolver.use_workspace(self._layout.workspace)
         self._imports = Imports(self._layout, self._resolver, settings, root, list(map(os.path.realpath, paths)))
         self._survey = Survey(self._layout, self._entries, settings, root)
         self._loaded_by_pages = self._page_scripts()

@@ -13,7 +13,7 @@ from jscfa.extractor.resolution.file_system import Package, join
 
 _TABLES = ("alias", "aliases", "moduleNameMapper", "_moduleAliases")
 _CONFIGURATION = re.compile(r"\.(?:config|conf)\.|^webpack|^\.babelrc")
-_REGULAR = re.compile(r"/?\^(.*?)(?:\\?/)?(?:\(\.[*+]\))?\$?(?:/[a-z]*)?")
+_REGULAR = re.compile(r"/?\^(.*?)(?:\\?/)?(?:\(\.[*+]\??\))?\$?(?:/[a-z]*)?")
 _FOLDERS = ("", "config", "build", "webpack", "configs")
 
 Alias = tuple[str, str]

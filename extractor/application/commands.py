@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from jscfa.extractor.application.conventions import customs
 from jscfa.extractor.application.layout import Layout, is_glob
+from jscfa.extractor.file_types import is_source
 from jscfa.extractor.resolution.file_system import join
 
 _SEPARATOR = re.compile(r"&&|\|\||[;\n]|\s[|&]\s")
@@ -47,3 +48,9 @@ def files_run(layout: Layout, line: str, folders: list[str]) -> Iterator[Run]:
                     if found:
                         expects_script = expects_script and before.startswith("-")
                         break
+                else:
+                    # The command may run in a container, where the files lie elsewhere.
+                    moved = layout.ending(word) if expects_script and is_source(word) else []
+                    yield from (
+                        Run(path, sort) for path in moved if len(moved) == 1 and path.endswith(word.lstrip("."))
+                    )

@@ -31,6 +31,7 @@ class EntryFinder:
         self.mentions = Mentions(layout, root, resolve)
         self.used: set[str] = set()
         """The packages that the project's frameworks load by themselves."""
+        self.configurations: set[str] = set()
         self.warnings: list[str] = []
         self._entries: list[Entry] = []
         self._starts: set[str] = set()
@@ -52,6 +53,8 @@ class EntryFinder:
         for path in layout.others:
             self._add(mentions.of_other(path), is_start=extension(path) not in (".md", ".mdx"))
         self._by_text(enabled)
+        for built, source in self._twins():
+            self._add([Entry(source, "*", "tool", f"is the source of {os.path.basename(built)}")])
         self._fall_back()
         best: dict[tuple[str, str | None], Entry] = {}
         for entry in sorted(self._entries, key=lambda each: ROLES.index(each.role)):
@@ -122,6 +125,7 @@ class EntryFinder:
                 self._add(found or [Entry(path, None, convention.role, reason)], convention.is_start and not is_page)
                 if convention.configures:
                     configurations[path] = convention.role
+        self.configurations = set(configurations)
         for path, role in configurations.items():
             self._add(self.mentions.of_literals(literals.of_code(layout.text(path), path), path, role))
 
@@ -160,7 +164,12 @@ class EntryFinder:
             if not is_loaded:
                 unknown[home].append(path)
         for home, paths in unknown.items():
-            self._add(Entry(path, None, "production", NOT_FOUND) for path in paths)
+            # A command that is not known, such as a framework's, may call any export. So may the users of a build.
+            manifest = package.manifest if (package := layout.files.package_at(home)) else {}
+            scripts = manifest.get("scripts")
+            is_driven = isinstance(scripts, dict) and not scripts.keys().isdisjoint(customs()["scripts"]["production"])
+            is_driven = is_driven or "exports" in manifest
+            self._add(Entry(path, "*" if is_driven else None, "production", NOT_FOUND) for path in paths)
             where = "" if home == self._root else f" for {relative(home, self._root)}"
             self.warnings.append(f"no entry was found{where}, so every file counts as one; name them with --entry")
 
@@ -174,8 +183,14 @@ class EntryFinder:
             )
         return self._scripted[home]
 
+    def _twins(self) -> list[tuple[str, str]]:
+        """Each file that is compiled from the TypeScript beside it, and that source."""
+        pairs = ((path, path[:-2] + "ts") for path in self._layout.sources if path.endswith("js"))
+        return [(built, source) for built, source in pairs if source in self._found.files]
+
     def borrowed(self) -> set[str]:
-        return {path for folder in self._layout.homes for path in self._layout.matching(customs()["borrowed"], folder)}
+        found = {path for folder in self._layout.homes for path in self._layout.matching(customs()["borrowed"], folder)}
+        return found | {built for built, _ in self._twins()}
 
 
 def _mentioned(exports: list[str], text: str) -> list[str]:

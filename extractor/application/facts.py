@@ -2,16 +2,18 @@
 
 import os
 import re
+from collections.abc import Iterator
 
 from jscfa.extractor.application.layout import Layout, declared_dependencies
 from jscfa.extractor.application.survey import Survey
 from jscfa.extractor.facts import Relations, SourceFile
 from jscfa.extractor.file_types import PAGES, extension
 from jscfa.extractor.imports import Imports
+from jscfa.extractor.resolution.file_system import is_within, join
 from jscfa.extractor.resolution.tsconfig import split_package
 from jscfa.extractor.symbols import as_name, escape_name, unescape
 
-_FILE_NAME = re.compile(r"[\w./@-]*\w\.(?:[cm]?[jt]sx?|vue|svelte|astro)\b")
+_FILE_NAME = re.compile(r"(?<![\w./@-])[\w./@-]+\.(?:[cm]?[jt]sx?|vue|svelte|astro)\b")
 
 
 def add_start_facts(
@@ -35,16 +37,23 @@ def add_start_facts(
     relations["open_import"] = [
         (site, "package" if site in borrowed else reach) for site, reach in relations["open_import"]
     ]
+    loaded = {path: imports.loaded_by(path) for path in analysed}
+    imported = {target for targets in loaded.values() for target in targets}
     for path, file in analysed.items():
-        if spare and imports.is_own(path) and path not in survey.borrowed:
-            found = _named_files(path, file, layout, imports)
+        if layout.folders and imports.is_own(path) and path not in survey.borrowed:
+            found = [
+                (var, each) for var, each in (_named_by_strings(path, file, layout) if spare else ()) if each in spare
+            ]
+            if spare and path not in survey.configurations:
+                found += [(var, each) for var, each in _in_named_folders(path, file, layout, imported) if each in spare]
+            found += _named_by_imports(path, layout, imports)
             relations["names_file"] += sorted(
-                {(file.base + id, files[each].base) for id, each in found if each in spare and each != path}
+                {(file.base + id, files[each].base) for id, each in found if each in analysed and each != path}
             )
     if any(extension(path) in PAGES or (file.facts and file.facts.kind == "script") for path, file in analysed.items()):
         from jscfa.extractor.application.sides import sides
 
-        found_sides = sides(files, {path: imports.loaded_by(path) for path in analysed}, entries, survey.commanded)
+        found_sides = sides(files, loaded, entries, survey.commanded)
         for path, file in analysed.items():
             file.side = found_sides.get(path)
         relations["side"] = [(file.base, file.side) for file in analysed.values() if file.side]
@@ -54,8 +63,7 @@ def _open_sites(file: SourceFile) -> list[int]:
     return [request.site for request in file.facts.open_imports] if file.facts else []
 
 
-def _named_files(path: str, file: SourceFile, layout: Layout, imports: Imports) -> list[tuple[int, str]]:
-    """By its strings, and by its imports that lead nowhere, which may go through an alias that is not known."""
+def _named_by_strings(path: str, file: SourceFile, layout: Layout) -> list[tuple[int, str]]:
     assert file.facts is not None
     found = []
     for _, var, symbol in file.facts.relations.get("string_literal", ()):
@@ -63,9 +71,33 @@ def _named_files(path: str, file: SourceFile, layout: Layout, imports: Imports) 
             text = unescape(symbol)
             found += [(var, each) for name in _FILE_NAME.findall(text) for each in layout.ending(name)]
             found += [(var, each) for each in layout.named(text, os.path.dirname(path))] if text[0] == "." else []
+    return found
+
+
+def _in_named_folders(path: str, file: SourceFile, layout: Layout, imported: set[str]) -> Iterator[tuple[int, str]]:
+    """A package may load what is in a folder. Deeper files count only if none of the folder's own is imported."""
+    assert file.facts is not None
+    rows = file.facts.relations
+    joins = {site for site, key in rows.get("method_call", ()) if key in ("join", "resolve")}
+    here = {var for _, var, name in rows.get("read_global", ()) if name == "__dirname"}
+    joins |= {site for site, _, var in rows.get("argument", ()) if var in here}
+    pieces = {var for site, index, var in rows.get("argument", ()) if site in joins and index >= 0}
+    pieces |= {right for _, _, left, right in rows.get("concat", ()) if left in here}
+    for _, var, text in rows.get("string_literal", ()):
+        if text.strip("./") and (var in pieces or (text[0] != "/" and "/" in text)):
+            for start in (os.path.dirname(path), layout.home_of(path)):
+                folder = join(start, unescape(text).lstrip("/"))
+                inside = layout.below(folder) if not is_within(path, folder) else []
+                direct = [each for each in inside if os.path.dirname(each) == folder]
+                yield from ((var, each) for each in (inside if imported.isdisjoint(direct) else direct))
+
+
+def _named_by_imports(path: str, layout: Layout, imports: Imports) -> list[tuple[int, str]]:
+    """An import that leads nowhere, and names no package of another's, may go through an alias that is not known."""
+    found = []
     missing = [request for request, (kind, _) in imports.links[path] if kind == "missing" and request.mode != "run"]
     around = layout.packages_around(os.path.dirname(path)) if missing else []
-    declared = set().union(*map(declared_dependencies, around))
+    declared = set().union(*map(declared_dependencies, around)) - layout.workspace.keys()
     for request in missing:
         if not request.specifier.startswith(".") and split_package(request.specifier)[0] not in declared:
             tail = re.sub(r"^\0\w+:|^[@~#$]|[?#].*", "", request.specifier)

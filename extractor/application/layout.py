@@ -65,6 +65,7 @@ class Layout:
         self._homes = {*entries.folders, *entries.package_folders}
         self.homes = sorted(self._homes)
         """The named folders, and those inside them that have a `package.json`."""
+        self.workspace = {name: package for package in reversed(entries.packages) if (name := package.text("name"))}
         self._patterns: dict[tuple[str, ...], Patterns] = {}
 
     def home_of(self, path: str) -> str:

@@ -20,21 +20,8 @@ TEMPLATES = frozenset(
     {".ejs", ".pug", ".jade", ".hbs", ".handlebars", ".mustache", ".njk", ".nunjucks", ".liquid", ".twig", ".erb"}
     | {".php", ".j2", ".jinja", ".jinja2", ".tpl", ".tmpl", ".gohtml", ".eta", ".edge", ".cshtml", ".jsp", ".haml"}
 )
-_DATA = (
-    ".json",
-    ".jsonc",
-    ".json5",
-    ".yml",
-    ".yaml",
-    ".toml",
-    ".opts",
-    ".example",
-    ".sh",
-    ".mk",
-    ".tf",
-    ".service",
-    "",
-)
+_STRUCTURED = (".json", ".jsonc", ".json5", ".yml", ".yaml", ".toml")
+_DATA = (*_STRUCTURED, ".opts", ".example", ".sh", ".mk", ".tf", ".service", "")
 _DEPLOYMENTS = re.compile(
     r"(?i)dockerfile|containerfile|^procfile|compose.*\.ya?ml$|^(?:docker-)?entrypoint|^app\.ya?ml$"
 )
@@ -55,9 +42,10 @@ _DESCRIPTIVE = (
     "typings",
     "imports",
 )
-_SCRIPT_URL = re.compile(r"[\w./@-]*\w\.(?:[cm]?js|[jt]sx?)\b")
-_IMPORT = re.compile(r"""(?:^\s*(?:import|export)\b[^;'"`]{0,400}?|\bimport\(\s*)["']([^"'\n]+)["']""", re.M)
+_SCRIPT_URL = re.compile(r"(?<![\w./@-])[\w./@-]{1,300}\.(?:[cm]?js|[jt]sx?)\b")
+_IMPORT = re.compile(r"""(?:^[ \t]*(?:import|export)\b[^;'"`]{0,400}?|\bimport\(\s*)["']([^"'\n]+)["']""", re.M)
 _DOCUMENTED_COMMAND = re.compile(r"(?:^|[\s`])((?:node|tsx|ts-node|bun) [^`\n]*)", re.M)
+_FRONT_MATTER = re.compile(r"---\n.*?\n---", re.S)
 _NAME = re.compile(r"(?:@[\w.-]+/)?\w[\w.-]*")
 _MAX_BYTES = 200_000
 
@@ -108,6 +96,10 @@ class Mentions:
                 self._note(text)
             else:
                 yield from self.of_literals(_literals(path, text), path, "production" if is_deployment else "tool")
+        elif suffix in _STRUCTURED and _SCRIPT_URL.search(text := layout.text(path, _MAX_BYTES // 10)):
+            # Elsewhere, data counts only for the files that it names in full.
+            found = (each for each in _literals(path, text) if _SCRIPT_URL.search(each.text))
+            yield from self.of_literals(found, path, "tool") if not _NO_CONFIGURATION.search(name) else ()
 
     def of_template(self, path: str, text: str) -> Iterator[Entry]:
         """The root of the site is not known, so a URL names each file that ends like it."""
@@ -180,7 +172,9 @@ class Mentions:
             for line in _DOCUMENTED_COMMAND.findall(text):
                 folders = [os.path.dirname(path), self._layout.home_of(path)]
                 yield from self._of_command(line, folders, "tool", f"a command in {self._shown(path)}")
-        for specifier in _IMPORT.findall(re.sub(r"(?s)```.*?(?:```|\Z)", "", text)):
+        front = _FRONT_MATTER.match(text)
+        named = [word for word in words(front[0]) if is_source(word)] if front else []
+        for specifier in named + _IMPORT.findall(re.sub(r"(?s)```.*?(?:```|\Z)", "", text)):
             self._note(specifier)
             if target := self._resolve(specifier, path):
                 if is_declaration(path):

@@ -11,6 +11,7 @@ from jscfa.extractor.resolution.file_system import Package
 
 _PEERS = re.compile(r"^( +)peerDependencies:\n((?:\1 +.*\n)+)", re.M)
 _PEER = re.compile(r"""^ +["']?([^"':\s]+)""", re.M)
+_BUN_PEERS = re.compile(r'"peerDependencies": \{([^}]*)')
 _MAX_LOCK_BYTES = 32 * 2**20
 
 
@@ -39,6 +40,8 @@ def peers(layout: Layout, package: Package, dependencies: Iterable[str]) -> set[
         for name in ("pnpm-lock.yaml", "yarn.lock"):
             text = layout.text(os.path.join(each.directory, name), _MAX_LOCK_BYTES)
             found.update(peer for _, block in _PEERS.findall(text) for peer in _PEER.findall(block))
+        locked = layout.text(os.path.join(each.directory, "bun.lock"), _MAX_LOCK_BYTES)
+        found.update(peer for block in _BUN_PEERS.findall(locked) for peer in re.findall(r'"([^"]+)":', block))
     return found
 
 

@@ -22,6 +22,7 @@ class Survey:
         """With real paths."""
         self.commanded: set[str] = set()
         self.typed: set[str] = set()
+        self.configurations: set[str] = set()
         self.borrowed: set[str] = set()
         self._words: set[str] = set()
         self._used: set[str] = set()
@@ -41,7 +42,7 @@ class Survey:
         self.entries = [entry for entry in entries if entry.role == "production" or not production]
         found.files -= {entry.file for entry in entries}
         found.files |= {entry.file for entry in self.entries}
-        mentions = finder.mentions
+        mentions, self.configurations = finder.mentions, finder.configurations
         self.commanded, self.typed, self._words = mentions.commanded, mentions.typed, mentions.words
         self.borrowed, self._used, self._warnings = finder.borrowed(), finder.used, finder.warnings
 

@@ -83,7 +83,9 @@ class Locator:
         return places
 
     def source_index(self, package: Package) -> str | None:
-        return self._index(os.path.join(package.directory, "src"), _ANY)
+        """Beside `package.json` only TypeScript counts, as JavaScript there would not need to be built."""
+        found = self._index(os.path.join(package.directory, "src"), _ANY)
+        return found or self._index(package.directory, (".ts", ".tsx"))
 
     def _file(self, path: str, extensions: tuple[str, ...]) -> str | None:
         candidates = [path]

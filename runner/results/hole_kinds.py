@@ -58,6 +58,10 @@ KINDS = {
         "--all-deps analyses it; --production or --exclude makes room for it",
         runs_unseen_code=True,
     ),
+    "quoted": Kind(
+        "the text of a function is taken, and may be run elsewhere",
+        "move the function to a file of its own, and give that with --entry",
+    ),
     "named-file": Kind(
         "this names a file that nothing is seen to load",
         "if the file runs, give it with --entry or among the entries of jscfa.toml",
