@@ -12,7 +12,7 @@ from jscfa.extractor.resolution.file_system import FileSystem, Package, is_withi
 from jscfa.extractor.resolution.locator import Locator
 from jscfa.extractor.resolution.public_files import public_files
 
-_NEVER_ENTERED = frozenset({"node_modules", ".git", ".hg", ".svn"})
+_NEVER_ENTERED = frozenset({"node_modules", ".git", ".hg", ".svn", ".yarn", ".pnp.cjs", ".pnp.loader.mjs"})
 
 
 class Scope:
@@ -31,6 +31,8 @@ class Scope:
         self.gitignore = gitignore
         self.affordable: set[str] | None = None
         """The folders of the installed packages to analyse, if not all."""
+        self.too_heavy: set[str] = set()
+        """The project's vendored and built files that are not analysed."""
         self._named = set(named)
         self._own_packages = None if deps else {None, *map(installed_package, named)}
         self._include = self._patterns(include, root)
@@ -40,7 +42,9 @@ class Scope:
         return self.wants(path) and not self.leaves_out(path)
 
     def leaves_out(self, path: str) -> bool:
-        """Whether it is in a package that would cost too much."""
+        """Whether it would cost too much."""
+        if path in self.too_heavy:
+            return True
         return self.affordable is not None and (installed_package(path) or "") not in self.affordable
 
     def wants(self, path: str) -> bool:

@@ -32,6 +32,8 @@ if TYPE_CHECKING:
     from jscfa.extractor.application.aliases import Aliases
     from jscfa.extractor.open_imports import Candidate, OpenImports
 
+_GIVES_OTHER = re.compile(r"\?(?:\w*worker|url|raw)\b|(?:worker|raw|file)-loader.*!")
+"""With these, a bundler gives a worker, a URL or the text in place of the exports."""
 _MISSING = Resolution("missing", "no such file")
 
 
@@ -117,6 +119,8 @@ class Imports:
             paths = [join(folder, specifier) for folder in (os.path.dirname(importer), self._working_folder(importer))]
             found = (resolve(path, importer, "require") for path in paths if extension(specifier) or "/" in specifier)
             return next((each for each in found if each.kind == "module"), None) or self._served(specifier, importer)
+        if "!" in specifier and self.is_own(importer):  # The loaders of webpack
+            specifier = specifier.rpartition("!")[2]
         resolution = resolve(specifier, importer, request.mode, request.is_statement)
         if resolution.kind != "missing" or specifier.startswith(".") or not self.is_own(importer):
             return resolution
@@ -199,6 +203,8 @@ class Imports:
         name = request.specifier.removeprefix(URL_PREFIX).removeprefix(COMPONENT_PREFIX)
         if kind == "module" and target in files and files[target].facts is not None:
             yield "resolves_to", (site, files[target].base)
+            if _GIVES_OTHER.search(name):
+                yield "resolves_to_data", (site,)
             if not self.is_own(target) and name in customs()["always_modelled"]:
                 yield "resolves_outside", (site, name)
             return

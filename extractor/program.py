@@ -64,7 +64,7 @@ def extract(
     try:
         extraction = _Extraction([str(path) for path in paths], real_root, scope, settings)
         extraction.find_entries(entries, production)
-        if deps and not all_deps:
+        if not all_deps:
             extraction.bound_dependencies()
         with closing(Pool(Translator(options, cache), room)) as pool:
             extraction.translate_all(pool, progress)
@@ -96,13 +96,21 @@ class _Extraction:
             raise ExtractionError(f"{self._root}: there are only tests and tools, which --production leaves out")
 
     def bound_dependencies(self) -> None:
-        if any(self._files.installed("_", folder) for folder in self._layout.homes):
-            from jscfa.extractor.application.weighing import Weighing
+        if not self._entries.folders:
+            return
+        from jscfa.extractor.application.weighing import Weighing
 
-            product = {entry.file for entry in self._survey.entries if entry.role == "production"}
-            auxiliary = {entry.file for entry in self._survey.entries} - product
-            weighing = Weighing(self._layout, self._imports.module, self._scope.wants)
-            self._scope.affordable = weighing.affordable(self._entries.files, auxiliary)
+        survey, scope = self._survey, self._scope
+        weighing = Weighing(self._layout, self._imports.module, scope.admits)
+        # A package may offer its build, and a folder may hold nothing else.
+        if not survey.borrowed & (self._entries.named | self._entries.public) and self._entries.files - survey.borrowed:
+            scope.too_heavy = weighing.too_heavy(survey.borrowed)
+        self._entries.files -= scope.too_heavy
+        if any(self._files.installed("_", folder) for folder in self._layout.homes):
+            product = {entry.file for entry in survey.entries if entry.role == "production"}
+            scope.affordable = weighing.affordable(
+                self._entries.files, {entry.file for entry in survey.entries} - product
+            )
 
     def translate_all(self, pool: Pool, progress: Callable[[int, int], None] | None) -> None:
         seen: set[str] = set()
@@ -131,7 +139,8 @@ class _Extraction:
             first = files[min(self._entries.files)]
             if NO_ROOM not in first.diagnostics[0].message:  # That makes a partial result.
                 raise ExtractionError(f"nothing to analyse: {first.path}: {first.diagnostics[0].message}")
-        for path, reason in list((self._entries.skipped | self._files.problems).items()):
+        heavy = dict.fromkeys(self._scope.too_heavy, "vendored or built, and too large (--all-deps analyses it)")
+        for path, reason in list((self._entries.skipped | self._files.problems | heavy).items()):
             problem = Diagnostic("warning", None, f"skipped: {reason}")
             files.setdefault(path, self._source_file(path, Translation(problem=problem)))
         files = dict(sorted(files.items(), key=lambda item: item[1].path))
@@ -154,14 +163,14 @@ class _Extraction:
     def _left_out(self, files: dict[str, SourceFile], relations: Relations) -> list[str]:
         """Marks the imports of the packages that would cost too much, and gives the warning."""
         names = set()
-        for path, links in self._imports.links.items() if self._scope.affordable is not None else ():
+        for path, links in self._imports.links.items() if self._entries.folders else ():
             for request, (kind, target) in links:
                 if kind == "module" and self._scope.wants(target) and self._scope.leaves_out(target):
                     relations["unaffordable"].append((files[path].base + request.site,))
-                    names.add(relative(installed_package(target) or "", self._root).rpartition("node_modules/")[2])
+                    names.add(relative(installed_package(target) or target, self._root).rpartition("node_modules/")[2])
         relations["unaffordable"] = sorted(set(relations["unaffordable"]))
         listed = ", ".join(sorted(names))
-        return [f"to bound the cost, these packages count as absent (--all-deps analyses them): {listed}"] * bool(names)
+        return [f"to bound the cost, these count as absent (--all-deps analyses them): {listed}"] * bool(names)
 
     def _page_scripts(self) -> dict[str, KindHint]:
         """How pages load their scripts. Known before any file is translated, so that order cannot matter."""

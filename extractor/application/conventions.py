@@ -33,6 +33,8 @@ class Framework:
     uses: list[str] = field(default_factory=list)
     aliases: dict[str, list[str]] = field(default_factory=dict)
     entries: list[Convention] = field(default_factory=list)
+    is_movable: bool = False
+    """Its configuration may move the files. So where it is marked and none is found, the entries are not known."""
     loads_folders: bool = False
     names_handlers: bool = False
 

@@ -38,6 +38,9 @@ class EntryFinder:
         """The entries that tell how the product starts."""
         self._auxiliary: dict[str, str] = {}
         """The role of each file that a convention makes a test or a tool."""
+        self._found_by: set[tuple[str, str]] = set()
+        self._marked: set[tuple[str, str]] = set()
+        """The movable frameworks, with the folders that have their marks."""
         self._scripted: dict[str, bool] = {}
 
     def find(self, globs: Sequence[str]) -> list[Entry]:
@@ -101,9 +104,10 @@ class EntryFinder:
         marks = [(pattern, framework) for framework in frameworks for pattern in framework.marked_by]
         for path in (*layout.others, *layout.sources):
             folder, name = os.path.split(path)
-            yield from (
-                (each, folder) for pattern, each in marks if name[0] == pattern[0] and fnmatchcase(name, pattern)
-            )
+            for pattern, framework in marks:
+                if name[0] == pattern[0] and fnmatchcase(name, pattern):
+                    self._marked |= {(framework.name, folder)} if framework.is_movable else set()
+                    yield framework, folder
 
     def _by_convention(self, enabled: list[tuple[Framework, str]]) -> None:
         layout, configurations = self._layout, {}
@@ -116,6 +120,7 @@ class EntryFinder:
             else:
                 self._auxiliary |= {path: convention.role for path in paths if path not in self._auxiliary}
             if paths:
+                self._found_by.add((framework.name, folder))
                 self.used |= set(framework.enabled_by)
             reason = convention.reason or f"{framework.name} runs it"
             for path in paths:
@@ -152,7 +157,8 @@ class EntryFinder:
         """Where it is not known how a package starts, nothing in it may be called an orphan."""
         layout = self._layout
         known = {entry.file for entry in self._entries if entry.role == "production"} | self._auxiliary.keys()
-        started = set(map(layout.home_of, self._starts))
+        moved = {layout.home_of(os.path.join(folder, "_")) for _, folder in self._marked - self._found_by}
+        started = set(map(layout.home_of, self._starts)) - moved
         with_pages = {layout.home_of(path) for path in known - self._auxiliary.keys() if extension(path) in PAGES}
         unknown = defaultdict(list)
         for path in layout.sources:
@@ -160,7 +166,9 @@ class EntryFinder:
             if home in started or path in known:
                 continue
             # A page says how the browser's code starts, and nothing of a server beside it.
-            is_loaded = home in with_pages and self._loads_scripts(home) and not _FOR_NODE.search(layout.text(path))
+            is_loaded = (
+                home in with_pages - moved and self._loads_scripts(home) and not _FOR_NODE.search(layout.text(path))
+            )
             if not is_loaded:
                 unknown[home].append(path)
         for home, paths in unknown.items():
@@ -168,7 +176,7 @@ class EntryFinder:
             manifest = package.manifest if (package := layout.files.package_at(home)) else {}
             scripts = manifest.get("scripts")
             is_driven = isinstance(scripts, dict) and not scripts.keys().isdisjoint(customs()["scripts"]["production"])
-            is_driven = is_driven or "exports" in manifest
+            is_driven = is_driven or "exports" in manifest or home in moved
             self._add(Entry(path, "*" if is_driven else None, "production", NOT_FOUND) for path in paths)
             where = "" if home == self._root else f" for {relative(home, self._root)}"
             self.warnings.append(f"no entry was found{where}, so every file counts as one; name them with --entry")

@@ -159,4 +159,8 @@ class Layout:
         return any(is_within(path, each) and "node_modules/" not in relative(path, each) for each in self.folders)
 
     def _is_node_script(self, path: str, is_script: bool) -> bool:
-        return is_script and not extension(path) and re.match(r"(?!#!)|#!.*\bnode", self.text(path)) is not None
+        return (
+            is_script
+            and "." not in os.path.basename(path)
+            and re.match(r"(?!#!)|#!.*\bnode", self.text(path)) is not None
+        )

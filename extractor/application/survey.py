@@ -98,9 +98,9 @@ def _package_users(files: dict[str, SourceFile], own: list[str]) -> dict[str, se
         if path in is_own:
             specifiers += file.facts.types.specifiers if file.facts.types else []
             texts = (unescape(text) for _, _, text in file.facts.relations.get("string_literal", ()))
-            specifiers += [text.rpartition("node_modules/")[2] for text in texts]
-        for specifier in specifiers:
-            users.setdefault(split_package(specifier)[0], set()).add(file.base)
+            specifiers += texts
+        for specifier in (each for written in specifiers for each in written.split("!")):
+            users.setdefault(split_package(specifier.rpartition("node_modules/")[2])[0], set()).add(file.base)
         if file.package and path not in is_own:
             users.setdefault(file.package, set()).add(file.base)
     return users

@@ -11,11 +11,10 @@ from collections.abc import Callable, Iterable
 from jscfa.extractor.application.layout import Layout
 from jscfa.extractor.file_types import installed_package
 from jscfa.extractor.graphs import closure
+from jscfa.extractor.reading import MAX_FILE_BYTES
 
 LIMIT = 45_000
 """In opening parentheses outside comments, which is about one for each call, function and condition."""
-_LEAST = LIMIT // 3
-"""What is left for the dependencies, however large the project's own code is."""
 _COMMENT = re.compile(r"^[ \t]*(?://.*|/\*(?s:.*?)(?:\*/|\Z))", re.M)
 _IMPORT = re.compile(r"""(?:(require)\s*\(|from|import\s*\(?)\s*["']([^"'\s]+)["']""")
 
@@ -29,6 +28,14 @@ class Weighing:
         self._imports: dict[str, list[str]] = {}
         self._by_package: dict[str | None, int] = defaultdict(int)
 
+    def too_heavy(self, borrowed: Iterable[str]) -> set[str]:
+        """The heaviest of the vendored and built files, where together they pass the limit."""
+        heavy, total = set(), 0
+        for weight, path in sorted((self._code(path).count("("), path) for path in borrowed):
+            total += weight
+            heavy |= {path} if total > LIMIT else set()
+        return heavy
+
     def affordable(self, own: Iterable[str], auxiliary: set[str]) -> set[str] | None:
         """The folders of the packages to analyse, with an empty one for the project itself, or None for all.
 
@@ -38,7 +45,8 @@ class Weighing:
         own = sorted(own)
         own_packages = {None, *map(installed_package, own)}
         self._scan(own, own_packages)
-        room = max(LIMIT - sum(self._by_package[each] for each in own_packages), _LEAST)
+        # However large the project is, a third is left for its dependencies.
+        room = max(LIMIT - sum(self._by_package[each] for each in own_packages), LIMIT // 3)
         if sum(weight for each, weight in self._by_package.items() if each not in own_packages) <= room:
             return None
         light = {path for path in self._weights if self._by_package[installed_package(path)] <= room}
@@ -60,6 +68,9 @@ class Weighing:
                 chosen |= trees[package]
         return {each or "" for each in chosen | own_packages}
 
+    def _code(self, path: str) -> str:
+        return _COMMENT.sub("", self._layout.text(path, MAX_FILE_BYTES))
+
     def _weight(self, packages: set[str | None]) -> int:
         return sum(map(self._by_package.__getitem__, packages))
 
@@ -70,7 +81,7 @@ class Weighing:
             package = installed_package(path)
             if path in self._weights or (package not in own_packages and self._by_package[package] > LIMIT):
                 continue
-            text = _COMMENT.sub("", self._layout.text(path, 2**26))
+            text = self._code(path)
             self._weights[path] = text.count("(")
             self._by_package[package] += self._weights[path]
             requests = dict.fromkeys(_IMPORT.findall(text))

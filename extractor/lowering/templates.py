@@ -1,6 +1,7 @@
 """The template of a page or component, as one function that the framework calls."""
 
 import re
+from functools import reduce
 from typing import TYPE_CHECKING
 
 from jscfa.extractor.facts import COMPONENT_PREFIX, MODULE, TEMPLATE, URL_PREFIX
@@ -10,6 +11,7 @@ from jscfa.extractor.lowering.functions import FUNCTION_EXPRESSIONS, enter, leav
 from jscfa.extractor.lowering.hoisting import hoist_function
 from jscfa.extractor.lowering.naming import lower_named
 from jscfa.extractor.lowering.sheet import Span
+from jscfa.extractor.lowering.syntax import parts
 from jscfa.extractor.lowering.text import shorten
 from jscfa.extractor.lowering.values import NOTHING, Value
 from jscfa.extractor.symbols import as_name
@@ -114,6 +116,8 @@ class _Template:
         cx, node = self._cx, self._markup.code.get(span)
         if node is None:
             return self._hand_over_words(span)
+        if node.type == "sequence_expression":  # Svelte binds to a getter and a setter.
+            return reduce(lambda first, second: cx.either(first, second, span), map(cx.lower, parts(node)))
         if node.type != "program":
             return lower_named(cx, node, name)
         skipped, outer = cx.function.fork(), cx.open_scope()
