@@ -152,6 +152,8 @@ class EntryFinder:
             if names_handlers:
                 for handler in re.findall(r"""handler["']?\s*:\s*["'`]([^"'`\n]+)|["']([\w./-]+\.handler)["']""", text):
                     self._add(mentions.of_handler("".join(handler), path))
+                for file in re.findall(r"""\bentry\s*:[^\n]*?["'`]([\w./-]+)\.[cm]?[jt]s["'`]""", text):
+                    self._add(mentions.of_handler(f"{file}.handler", path))
 
     def _fall_back(self) -> None:
         """Where it is not known how a package starts, nothing in it may be called an orphan."""

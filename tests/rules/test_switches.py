@@ -51,8 +51,7 @@ CASES = {
         Answer(each("f# ", 12)),
     ),
     "outside-reach": (
-        f"const deep = {{ first() {{}}, next: {'{ next: ' * 250} {{ last() {{}} }} {'}' * 250} }};"
-        "\nrequire('absent').mount(deep);",
+        f"let deep = {{ last() {{}} }}; {'deep = { deep }; ' * 3200}\nrequire('absent').mount({{ first() {{}}, deep }});",
         Answer("first:escaped", "outside"),
         Answer("first:escaped last:escaped"),
     ),
@@ -62,7 +61,7 @@ CASES = {
         Answer(each("f# ", 20)),
     ),
     "unknown-callees": (
-        "const o = process.argv[2] ? { run() {} } : JSON.parse('{}');\no.run(function given() {});",
+        "const o = process.argv[2] ? { run() {} } : JSON.parse('{}'), all = [function given() {}];\no.run(all[0]);",
         Answer("run"),
         Answer("run given:escaped"),
     ),
