@@ -17,7 +17,7 @@ from jscfa.extractor.file_types import LANGUAGES, PAGES, extension
 from jscfa.extractor.patterns import Patterns, relative
 
 _RUNS_ITSELF = re.compile(r"\A#!|require\.main\s*===?\s*module|module\s*===?\s*require\.main|import\.meta\.main")
-_FOR_NODE = re.compile(r"""\brequire\(|\bprocess\.|from\s+["']node:""")
+_FOR_NODE = re.compile(r"""\brequire\(|\bprocess\.argv|\.listen\(|from\s+["'](?:node:|(?:fs|path|https?)["'])""")
 _FOR_TEMPLATES = re.compile(r"""src=["']?\s*(?:\{[{%]|<%).*|<!--\[if.*\n?.*\n?.*""")
 """What a page loads through a template engine, or only in some browsers."""
 NOT_FOUND = "no entry was found, so every file counts"

@@ -51,7 +51,8 @@ CASES = {
         Answer(each("f# ", 12)),
     ),
     "outside-reach": (
-        f"let deep = {{ last() {{}} }}; {'deep = { deep }; ' * 3200}\nrequire('absent').mount({{ first() {{}}, deep }});",
+        f"let deep = {{ last() {{}} }}; {'deep = { deep }; ' * 3200}"
+        f"\nrequire('absent').mount({{ first() {{}}, deep }});",
         Answer("first:escaped", "outside"),
         Answer("first:escaped last:escaped"),
     ),
