@@ -35,8 +35,8 @@ CASES = {
         Answer(each("f# ", 10)),
     ),
     "built-in-writes": (
-        "function patch(object) { object.last = function last() {}; } patch(Array.prototype);\n[].last();",
-        Answer("", "unresolved"),
+        "function patch(object) { object.at = function last() {}; } patch(Array.prototype);\n[].at();",
+        Answer(""),
         Answer("last"),
     ),
     "crowds": (CROWD, Answer(EVERYONE, "crowded saturated"), Answer(EVERYONE, "saturated")),
@@ -108,6 +108,11 @@ CASES = {
         "add({ name: 'go', run() {} }); const list = [table.go];\nlist[0]();",
         Answer("run"),
         Answer("", "unknown-key unresolved"),
+    ),
+    "patches": (
+        "function patch(object) { object.last = function last() {}; } patch(Array.prototype);\n[].last();",
+        Answer("last"),
+        Answer("", "unresolved"),
     ),
     "pooled-writes": (
         f"{each('const o# = {}; ', 30)} const other = {{ run: function stray() {{}} }};"
