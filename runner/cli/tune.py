@@ -63,6 +63,8 @@ def command(
         for policy, trial in ((options.sensitivity, tuning.before), (str(output), tuning.after))
     ]
     print_rows(("policy", *MEASURES, "seconds", "status"), rows, row_format)
+    if tuning.regained:
+        tell(f"The policy finds {counted(tuning.regained, 'edge')} of the trace that {options.sensitivity} misses.")
     if tuning.entries:
         tell(f"Chose a policy for {counted(len(tuning.entries), 'function')}. Analyse with {flags}")
     else:

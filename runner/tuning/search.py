@@ -26,6 +26,8 @@ class Tuning:
     after: Trial
     entries: list[Entry]
     warnings: list[str]
+    regained: int = 0
+    """How many more of the trace's edges `after` has."""
 
 
 def tune(
@@ -40,7 +42,9 @@ def tune(
 
     def so_far() -> Tuning:
         entries = [_entry(suggestion, bench.place(function)) for function, suggestion in search.chosen.items()]
-        return Tuning(before, search.best.trial, entries, recording.warnings if recording else [])
+        after = search.best.trial
+        regained = search.recorded_edges(after) - search.recorded_edges(before) if before.finished else 0
+        return Tuning(before, after, entries, recording.warnings if recording else [], regained)
 
     for number in range(1, rounds + 1):
         progress(f"Round {number}: {len(search.chosen)} functions chosen so far")
@@ -75,7 +79,7 @@ class _Search:
         kept = {f: self.chosen[f] for f in self.chosen if f in sizes and sizes[f].in_context < sizes[f].merged}
         if self.best.trial.finished and len(kept) < len(self.chosen):
             run = self._bench.run({function: suggestion.policy for function, suggestion in kept.items()}, self._seconds)
-            if run is not None and not self._harms(run.trial) and not _is_better(self.best.trial, run.trial):
+            if run is not None and not self._harms(run.trial) and not self._is_better(self.best.trial, run.trial):
                 self.chosen, self.best = kept, run
 
     def _adopt(self, run: Run) -> None:
@@ -113,7 +117,7 @@ class _Search:
             return False
         run = self._run({suggestion.cause.function_id: suggestion.policy for suggestion in suggestions})
         harms = run is None or self._harms(run.trial)
-        if run is not None and not harms and _is_better(run.trial, self.best.trial):
+        if run is not None and not harms and self._is_better(run.trial, self.best.trial):
             self.chosen |= {suggestion.cause.function_id: suggestion for suggestion in suggestions}
             self._adopt(run)
             return True
@@ -132,12 +136,17 @@ class _Search:
         # Without a run to check against, a call that loses all its targets is the sign of a true edge lost.
         return old.finished and new.metrics["unresolved_call_sites"] > old.metrics["unresolved_call_sites"]
 
+    def _is_better(self, new: Trial, old: Trial) -> bool:
+        if old.finished:
+            return self._faults(new) < self._faults(old)
+        return new.finished or new.constraints_at_jump > old.constraints_at_jump
 
-def _is_better(new: Trial, old: Trial) -> bool:
-    if old.finished:
-        # Merging shrinks `points_to_size` too, so the edges come first.
-        return [new.metrics[name] for name in _GOALS] < [old.metrics[name] for name in _GOALS]
-    return new.finished or new.constraints_at_jump > old.constraints_at_jump
+    def _faults(self, trial: Trial) -> list[float]:
+        """The worst first. A merge can lose calls, and shrinks `points_to_size`, so fewer is not always better."""
+        return [-self.recorded_edges(trial), *(trial.metrics[name] for name in _GOALS)]
+
+    def recorded_edges(self, trial: Trial) -> int:
+        return len(self._recording.recorded(trial.edges)) if self._recording else 0
 
 
 def _entry(suggestion: Suggestion, place: str) -> Entry:
