@@ -82,6 +82,8 @@ class _Template:
 
     def lower(self, whole: Span) -> None:
         cx, template = self._cx, self._markup.template
+        if self._markup.dialect == ".vue":
+            self._unwrap_refs(whole)
         for loop in template.loops:
             self._declare(loop, whole)
         for span in template.shown:
@@ -89,6 +91,18 @@ class _Template:
         for element in template.elements:
             self._element(element)
         cx.function.start_block([cx.function.block])
+
+    def _unwrap_refs(self, whole: Span) -> None:
+        """In a template, the name of a ref stands for its value. Components and functions are no refs."""
+        cx = self._cx
+        words = {path.partition(".")[0] for span in self._markup.code for path in _PATH.findall(cx.characters, *span)}
+        closures = {closure for _, closure, _ in cx.sheet.rows["new_function"]}
+        for name in sorted(words):
+            binding = cx.names.get(name)
+            if binding and not name[0].isupper() and closures.isdisjoint(write.value for write in binding.writes):
+                value = self._named(name, whole)
+                held = cx.either(value, cx.load(value, "value", whole), whole)
+                cx.write(cx.declare(name, whole), held, whole)
 
     def _declare(self, loop: Loop, whole: Span) -> None:
         """The names hold for the whole template, beside what they meant before, so no call is lost."""
