@@ -25,6 +25,7 @@ _EVERYWHERE = _rules(
     (rb"^[ \t]*(i)n(?:stanceof)?(?:[\d_$]|\??:|[ \t]*=)", b"_"),
     # A contextual keyword as a name.
     (rb"(?<![\w$.])(?=(?:abstract|accessor|asserts|satisfies|unique|using)(?:\(|[ \t]*[?:=,;.)}\]]))(\w)", b"_"),
+    (rb"(?<![\w$.])(u)sing[ \t]*[-+*/%|^&<>!\[`]", b"_"),
     (rb"(?<![\w$.])(a)wait[ \t]*(?:[:=,;)]|\.\D)", b"_"),
     # Escapes that only a tagged template may hold.
     (rb"\\(u(?![0-9a-fA-F]{4}|\{[0-9a-fA-F]+\})|x(?![0-9a-fA-F]{2}))", b"_"),

@@ -58,6 +58,7 @@ def test_typescript_that_the_grammar_gets_wrong(source, expected):
         ("x = <Fade in={shown()} />", ["shown"]),
         ('x = <a href="/p?a=1&b=2" onClick={f()}>R&D && more {a && g()}</a>', ["f", "g"]),
         ("import a from './a.json' assert { type: 'json' }; export * from 'b' with { type: 'json' }; f()", ["f"]),
+        ("let using = ''; using += (using ? f() : g()); using[h()] > 1", ["f", "g", "h"]),
         ("import defer * as a from 'a'; raw`\\unicode \\xZ`", ["raw"]),
     ],
 )
