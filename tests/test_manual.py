@@ -3,6 +3,7 @@
 import inspect
 import re
 import shlex
+import shutil
 from pathlib import Path
 
 import pytest
@@ -72,9 +73,12 @@ def test_the_readme_lists_every_page():
     assert {f"docs/{page.name}" for page in PAGES} - set(links(README)) == set()
 
 
-def test_the_commands_of_the_readme_run(tmp_path, monkeypatch, capsys):
-    monkeypatch.chdir(tmp_path)
-    for line in re.findall(r"^jscfa (.*)", "".join(re.findall(r"```sh(.*?)```", read(README), re.S)), re.M):
-        words = shlex.split(line, comments=True)
-        assert cli.run([str(PROJECT / word) if word.startswith("datasets/") else word for word in words]) == 0, line
-    assert "1 chain to fs.writeSync" in capsys.readouterr().out
+def test_the_example_of_the_readme_has_its_real_output(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(shutil.copytree(PROJECT / "datasets/examples/gallery", tmp_path / "gallery"))
+    blocks = "".join(re.findall(r"```(?:sh|console)(.*?)```", read(README), re.S))
+    commands = re.findall(r"^(?:\$ )?jscfa (.*)\n((?:(?!\$ |jscfa ).*\n)*)", blocks, re.M)
+    assert [line.split()[0] for line, shown in commands if shown.strip()] == ["unused", "path"]
+    for line, shown in commands:
+        assert cli.run(shlex.split(line, comments=True)) == 0, line
+        printed = capsys.readouterr().out
+        assert shown.strip() in ("", printed.strip())

@@ -37,6 +37,15 @@ def test_types_of_called_and_uncalled_functions(run_jscfa):
     assert run_jscfa("types", "results.duckdb", "-s", "1-cfa").status == 2
 
 
+def test_a_declared_type_stands_in_for_unknown(run_jscfa, tmp_path):
+    (tmp_path / "a.ts").write_text("export function first(rows: Row[], other: any): Row { return rows[0]; }")
+    (tmp_path / "b.js").write_text("/** @param {Date} when */\nfunction stamp(when) { return 1; }")
+    assert run_jscfa("types", "a.ts", "b.js").out.splitlines() == [
+        "a.ts:1  first(rows: Row[], other: unknown) -> Row",
+        "b.js:2  stamp(when: Date) -> number",
+    ]
+
+
 def test_points_to_splits_values_by_context(run_jscfa):
     assert run_jscfa("analyze", "shapes.js", "--values", "-s", "1-cfa").status == 0
 

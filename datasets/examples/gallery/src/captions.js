@@ -1,0 +1,3 @@
+const moment = require("moment");
+
+exports.caption = (image) => `${image.title}, ${moment(image.taken).fromNow()}`;
