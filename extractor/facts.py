@@ -146,6 +146,10 @@ class SourceFile:
     """The program's ids of the modules and classes without which it would not compile."""
 
 
+GIVEN = "is given by"
+"""How the reason starts for an entry that the user has added."""
+
+
 class Entry(NamedTuple):
     file: str
     export: str | None

@@ -21,7 +21,7 @@ from jscfa.extractor.module_kinds import KindHint
 from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.patterns import Patterns, relative
 from jscfa.extractor.reading import read_text
-from jscfa.extractor.resolution.file_system import FileSystem
+from jscfa.extractor.resolution.file_system import FileSystem, is_within
 from jscfa.extractor.resolution.resolver import Resolver
 from jscfa.extractor.room import NO_ROOM
 from jscfa.extractor.translation import Job, Translation, Translator
@@ -88,6 +88,9 @@ class _Extraction:
         self._imports = Imports(self._layout, self._resolver, settings, root, list(map(os.path.realpath, paths)))
         self._survey = Survey(self._layout, self._entries, settings, root)
         self._loaded_by_pages = self._page_scripts()
+        self._script_folders = {
+            os.path.dirname(path) for path, hint in self._loaded_by_pages.items() if hint == "script"
+        }
         self._translations: dict[str, Translation] = {}
 
     def find_entries(self, globs: Sequence[str], production: bool) -> None:
@@ -196,7 +199,9 @@ class _Extraction:
         if suffix in (".cjs", ".cts", ""):
             return "commonjs"
         package = self._files.package_scope(os.path.dirname(path))
-        if package is not None and package.text("type") == "module":
+        # A browser knows nothing of `type`, and a page's classic scripts may load those beside them.
+        is_served = not installed_package(path) and any(is_within(path, each) for each in self._script_folders)
+        if package is not None and package.text("type") == "module" and not (is_served and self._entries.folders):
             return "esm"
         # A lone entry has no other script to share its globals with, and runs as `node FILE` would run it.
         entries = self._entries.files

@@ -62,6 +62,8 @@ COLUMNS: dict[str, str] = {
     "unaffordable": "i",
     "injected": "i",
     "names_file": "ii",
+    "namesake": "sii",
+    "unexplained": "ii",
     "decorator": "ii",
     "decorated_method": "ii",
     "declared_type": "iiis",

@@ -12,7 +12,7 @@ from jscfa.extractor.application.layout import Layout, declared_dependencies
 from jscfa.extractor.application.mentions import Mentions
 from jscfa.extractor.application.settings import Settings
 from jscfa.extractor.discovery import Entries
-from jscfa.extractor.facts import Entry
+from jscfa.extractor.facts import GIVEN, Entry
 from jscfa.extractor.file_types import LANGUAGES, PAGES, extension
 from jscfa.extractor.patterns import Patterns, relative
 
@@ -86,7 +86,7 @@ class EntryFinder:
             paths += filter(patterns.verdict, self._layout.sources)
             if not paths:
                 self.warnings.append(f"the entry {glob!r} of {where} matches no source file")
-            yield from (Entry(path, "*", "production", f"is given by {where}") for path in paths)
+            yield from (Entry(path, "*", "production", f"{GIVEN} {where}") for path in paths)
 
     def _enabled(self) -> Iterator[tuple[Framework, str]]:
         """Each framework with each folder that it applies to."""

@@ -2,17 +2,20 @@
 
 import os
 import re
+from collections import defaultdict
 from collections.abc import Iterator
 
 from jscfa.extractor.application.layout import Layout, declared_dependencies
 from jscfa.extractor.application.survey import Survey
-from jscfa.extractor.facts import Relations, SourceFile
+from jscfa.extractor.facts import GIVEN, MODULE, Entry, Relations, Row, SourceFile
 from jscfa.extractor.file_types import PAGES, extension
+from jscfa.extractor.graphs import closure
 from jscfa.extractor.imports import Imports
 from jscfa.extractor.resolution.file_system import is_within, join
 from jscfa.extractor.resolution.tsconfig import split_package
 from jscfa.extractor.symbols import as_name, escape_name, unescape
 
+_MANY_ORPHANS = 10
 _FILE_NAME = re.compile(r"(?<![\w./@-])[\w./@-]+\.(?:[cm]?[jt]sx?|vue|svelte|astro)\b")
 
 
@@ -50,6 +53,12 @@ def add_start_facts(
             relations["names_file"] += sorted(
                 {(file.base + id, files[each].base) for id, each in found if each in analysed and each != path}
             )
+    if layout.folders:
+        own = [path for path, file in analysed.items() if file.is_entry and path not in survey.borrowed]
+        relations["unexplained"] = [
+            (files[start].base, files[path].base) for start, path in _unexplained(layout, entries, own, loaded, files)
+        ]
+        relations["namesake"] = _namesakes([file for path, file in analysed.items() if imports.is_own(path)])
     if any(extension(path) in PAGES or (file.facts and file.facts.kind == "script") for path, file in analysed.items()):
         from jscfa.extractor.application.sides import sides
 
@@ -57,6 +66,37 @@ def add_start_facts(
         for path, file in analysed.items():
             file.side = found_sides.get(path)
         relations["side"] = [(file.base, file.side) for file in analysed.values() if file.side]
+
+
+def _unexplained(
+    layout: Layout, entries: list[Entry], own: list[str], loaded: dict[str, list[str]], files: dict[str, SourceFile]
+) -> Iterator[tuple[str, str]]:
+    """The orphans of each package that is mostly orphans, with one of its entries. Tests and tools do not count."""
+    paths = {file.base: path for path, file in files.items() if file.facts}
+    uses = {path: [*each, *(paths[id] for id in files[path].needs if id in paths)] for path, each in loaded.items()}
+    reached = closure((entry.file for entry in entries), uses)
+    starts = {layout.home_of(entry.file): entry.file for entry in entries if entry.role == "production"}
+    told = {layout.home_of(entry.file) for entry in entries if entry.reason.startswith(GIVEN)}
+    auxiliary = {entry.file for entry in entries if entry.role != "production"}
+    by_home = defaultdict(list)
+    for path in own:
+        by_home[layout.home_of(path)] += [path] if path not in auxiliary else []
+    for home, members in by_home.items():
+        orphans = [path for path in members if path not in reached]
+        if home in starts and home not in told and len(orphans) >= max(_MANY_ORPHANS, len(members) // 2 + 1):
+            yield from ((starts[home], path) for path in orphans)
+
+
+def _namesakes(files: list[SourceFile]) -> list[Row]:
+    facts = [(file.base, file.facts) for file in files if file.facts]
+    read = {name for _, each in facts for _, _, name in each.relations.get("read_global", ())}
+    at_top = (
+        (variable.name, base, base + variable.id)
+        for base, each in facts
+        for variable in (each.variables if each.kind != "script" else ())
+        if variable.function == MODULE and variable.name in read
+    )
+    return sorted(set(at_top))
 
 
 def _open_sites(file: SourceFile) -> list[int]:

@@ -18,6 +18,8 @@ _LINKS = (
     "resolves_to_data",
     "candidate",
     "names_file",
+    "namesake",
+    "unexplained",
     "side",
 )
 

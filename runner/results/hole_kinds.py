@@ -62,6 +62,14 @@ KINDS = {
         "the text of a function is taken, and may be run elsewhere",
         "move the function to a file of its own, and give that with --entry",
     ),
+    "entries": Kind(
+        "no entry loads most of this package, so some are probably not known",
+        "name them with --entry or in jscfa.toml, after which the rest may be listed",
+    ),
+    "global": Kind(
+        "no file in use defines this global, but some file has that name at its top",
+        "import the name, or have a page load its file with <script src>",
+    ),
     "named-file": Kind(
         "this names a file that nothing is seen to load",
         "if the file runs, give it with --entry or among the entries of jscfa.toml",

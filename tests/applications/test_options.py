@@ -118,3 +118,12 @@ def test_a_long_table_of_routes_is_followed_to_its_end(tmp_path):
     write_files(tmp_path, files | {"main.js": f"import {{ createRouter }} from 'router'; createRouter([{routes}]);"})
     with jscfa.analyze(tmp_path / "main.js") as results:
         assert list(results.sql("SELECT liveness FROM functions WHERE name = 'mounted'").liveness) == ["live"] * 60
+
+
+@pytest.mark.parametrize(
+    ("orphans", "options", "expected"), [(9, {}, "dead"), (10, {}, "possible"), (10, {"entry": ["main.js"]}, "dead")]
+)
+def test_a_package_that_is_mostly_orphans_is_in_doubt(tmp_path, orphans, options, expected):
+    files = {"package.json": '{"main": "main.js"}', "main.js": "exports.a = 1;"}
+    files |= {f"views/v{number}.js": "exports.show = () => {};" for number in range(orphans)}
+    assert liveness(write_files(tmp_path, files), **options)["views/v0.js"] == expected
