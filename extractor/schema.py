@@ -63,6 +63,7 @@ COLUMNS: dict[str, str] = {
     "injected": "i",
     "names_file": "ii",
     "namesake": "sii",
+    "markup_call": "is",
     "unexplained": "ii",
     "decorator": "ii",
     "decorated_method": "ii",

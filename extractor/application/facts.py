@@ -16,6 +16,8 @@ from jscfa.extractor.resolution.tsconfig import split_package
 from jscfa.extractor.symbols import as_name, escape_name, unescape
 
 _MANY_ORPHANS = 10
+_HANDLER = re.compile(r"""(?:\son[a-z]{3,}=\\?["']|javascript:)([^<>\n]{1,200})""", re.I)
+_CALLED = re.compile(r"[A-Za-z_$][\w$]*(?=[(.])")
 _FILE_NAME = re.compile(r"(?<![\w./@-])[\w./@-]+\.(?:[cm]?[jt]sx?|vue|svelte|astro)\b")
 
 
@@ -58,7 +60,9 @@ def add_start_facts(
         relations["unexplained"] = [
             (files[start].base, files[path].base) for start, path in _unexplained(layout, entries, own, loaded, files)
         ]
-        relations["namesake"] = _namesakes([file for path, file in analysed.items() if imports.is_own(path)])
+        projects = [file for path, file in analysed.items() if imports.is_own(path)]
+        relations["namesake"] = _namesakes(projects)
+        relations["markup_call"] = sorted({row for file in projects for row in _markup_calls(file)})
     if any(extension(path) in PAGES or (file.facts and file.facts.kind == "script") for path, file in analysed.items()):
         from jscfa.extractor.application.sides import sides
 
@@ -97,6 +101,16 @@ def _namesakes(files: list[SourceFile]) -> list[Row]:
         if variable.function == MODULE and variable.name in read
     )
     return sorted(set(at_top))
+
+
+def _markup_calls(file: SourceFile) -> Iterator[Row]:
+    """Each is placed at the first id on its line, or else at the module."""
+    assert file.facts is not None
+    lines, line, position = file.facts.places[::4], 1, 0
+    for found in _HANDLER.finditer(file.text):
+        line, position = line + file.text.count("\n", position, found.start()), found.start()
+        id = file.base + (lines.index(line) if line in lines else MODULE)
+        yield from ((id, name) for name in _CALLED.findall(found[1]))
 
 
 def _open_sites(file: SourceFile) -> list[int]:

@@ -119,6 +119,8 @@ class Mentions:
             sort = next(
                 (sort for sort in ("passive", "handlers", "test", "tool", "production") if known & {*table[sort]}), ""
             )
+            # Tools also take for their input all the files that they only read.
+            sort = "passive" if "input" in known and "**" in text else sort
             if sort == "handlers" and (handlers := list(self.of_handler(text, path))):
                 yield from handlers
             elif sort in ("test", "tool", "production") and (

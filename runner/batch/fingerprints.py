@@ -19,6 +19,7 @@ _LINKS = (
     "candidate",
     "names_file",
     "namesake",
+    "markup_call",
     "unexplained",
     "side",
 )

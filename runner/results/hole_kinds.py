@@ -66,6 +66,10 @@ KINDS = {
         "no entry loads most of this package, so some are probably not known",
         "name them with --entry or in jscfa.toml, after which the rest may be listed",
     ),
+    "markup": Kind(
+        "a string has markup whose attributes call functions by name",
+        "attach the handlers with addEventListener",
+    ),
     "global": Kind(
         "no file in use defines this global, but some file has that name at its top",
         "import the name, or have a page load its file with <script src>",
