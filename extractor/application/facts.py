@@ -82,7 +82,7 @@ def _unexplained(
     starts = {layout.home_of(entry.file): entry.file for entry in entries if entry.role == "production"}
     told = {layout.home_of(entry.file) for entry in entries if entry.reason.startswith(GIVEN)}
     auxiliary = {entry.file for entry in entries if entry.role != "production"}
-    by_home = defaultdict(list)
+    by_home: dict[str, list[str]] = defaultdict(list)
     for path in own:
         by_home[layout.home_of(path)] += [path] if path not in auxiliary else []
     for home, members in by_home.items():
