@@ -4,6 +4,7 @@ import os
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from jscfa.extractor import footprint
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.file_types import ASSETS, extension, installed_package, is_source
 from jscfa.extractor.ignoring import Ignoring, ignoring_above
@@ -132,6 +133,7 @@ def _walk(top: str, outer: Ignoring | None, skipped: dict[str, str]) -> tuple[se
         if folder in visited:
             continue
         visited.add(folder)
+        footprint.listing(folder)
         try:
             with os.scandir(folder) as listing:
                 children = {child.name: child for child in listing}

@@ -192,7 +192,10 @@ class Program:
 
     files: list[SourceFile]
     relations: Relations
-    """Every relation of `rules/facts.dl`, over program-wide ids. Symbols hold no tab, line break or lone surrogate."""
+    """Every relation of `rules/facts.dl`, over program-wide ids. Symbols hold no tab, line break or lone surrogate.
+
+    If it was extracted with a `Memory`, these are only the rows that join files.
+    """
     id_count: int
     extracted: int
     """How many files were translated rather than taken from the cache."""

@@ -8,6 +8,7 @@ from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
 
+from jscfa.extractor import footprint
 from jscfa.extractor.errors import SkippedFile
 from jscfa.extractor.patterns import Patterns, relative
 from jscfa.extractor.reading import read_text
@@ -83,6 +84,7 @@ def ignoring_above(folder: str) -> Ignoring:
 
 def _index_names(path: str) -> list[bytes]:
     """Nothing for a missing or damaged index. It does not say how long its hashes are, so each length is tried."""
+    footprint.reading(path)
     with suppress(OSError, ValueError):
         if os.path.isfile(path):
             with open(path, "rb") as file:

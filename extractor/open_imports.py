@@ -5,6 +5,7 @@ import re
 from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
+from jscfa.extractor import footprint
 from jscfa.extractor.application import literals
 from jscfa.extractor.application.layout import declared_dependencies, expand, fixed_folder
 from jscfa.extractor.errors import SkippedFile
@@ -124,8 +125,11 @@ class OpenImports:
     def _below(self, folder: str) -> list[str]:
         if folder not in self._listed:
             found = self._listed[folder] = []
+            footprint.listing(folder)
             for directory, inner, names in os.walk(folder):
                 inner[:] = sorted(name for name in inner if name != "node_modules" and not name.startswith("."))
+                for name in inner:
+                    footprint.listing(os.path.join(directory, name))
                 found += [
                     join(directory, name)
                     for name in sorted(names)

@@ -2,7 +2,7 @@
 
 import gc
 import os
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
@@ -17,6 +17,7 @@ from jscfa.extractor.facts import Diagnostic, Program, Relations, SourceFile
 from jscfa.extractor.file_types import COMPONENTS, PAGES, extension, installed_package
 from jscfa.extractor.imports import Imports
 from jscfa.extractor.linking import link
+from jscfa.extractor.memory import Memory
 from jscfa.extractor.module_kinds import KindHint
 from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.patterns import Patterns, relative
@@ -47,8 +48,12 @@ def extract(
     progress: Callable[[int, int], None] | None = None,
     options: LoweringOptions = _DEFAULT_OPTIONS,
     room: Callable[[], float] | None = None,
+    memory: Memory | None = None,
 ) -> Program:
-    """`paths` are relative to the working directory. `progress` gets the number of files done, and found so far."""
+    """`paths` are relative to the working directory. `progress` gets the number of files done, and found so far.
+
+    With a `memory`, only the files that have changed are translated, and each file's own rows are left to `Numbering`.
+    """
     if not paths:
         raise ExtractionError("no file or folder to analyse")
     if not root.is_dir():
@@ -62,7 +67,7 @@ def extract(
     collecting = gc.isenabled()
     gc.disable()
     try:
-        extraction = _Extraction([str(path) for path in paths], real_root, scope, settings)
+        extraction = _Extraction([str(path) for path in paths], real_root, scope, settings, memory)
         extraction.find_entries(entries, production)
         if not all_deps:
             extraction.bound_dependencies()
@@ -75,8 +80,9 @@ def extract(
 
 
 class _Extraction:
-    def __init__(self, paths: list[str], root: str, scope: Scope, settings: Settings) -> None:
+    def __init__(self, paths: list[str], root: str, scope: Scope, settings: Settings, memory: Memory | None) -> None:
         self._root = root
+        self._memory = memory
         self._scope = scope
         self._files = FileSystem()
         self._resolver = Resolver(self._files)
@@ -117,24 +123,39 @@ class _Extraction:
 
     def translate_all(self, pool: Pool, progress: Callable[[int, int], None] | None) -> None:
         seen: set[str] = set()
+        memory = self._memory
+        recalled: list[tuple[Job, Translation]] = []
 
         def submit(paths: Iterable[str]) -> bool:
             new = [path for path in dict.fromkeys(paths) if path not in seen and self._scope.admits(path)]
             seen.update(new)
             for path in new:
-                pool.submit(Job(path, self._kind_hint(path), self._imports.is_own(path)), self._files.size(path))
+                job = Job(path, self._kind_hint(path), self._imports.is_own(path))
+                if memory and (translation := memory.recall(job)):
+                    recalled.append((job, translation))
+                else:
+                    pool.submit(job, self._files.size(path))
             return bool(new)
+
+        def results() -> Iterator[tuple[Job, Translation]]:
+            while recalled or pool.has_jobs():
+                while recalled:
+                    yield recalled.pop()
+                for job, translation in pool.results():
+                    yield job, memory.note(job, translation) if memory else translation
 
         submit(self._entries.files)
         while True:
-            for job, translation in pool.results():
+            for job, translation in results():
                 self._translations[job.path] = translation
                 if translation.facts:
                     submit(self._imports.follow(job.path, translation.facts))
                 if progress is not None:
                     progress(len(self._translations), len(seen))
             if not submit(self._imports.follow_names()):
-                return
+                break
+        if memory:
+            memory.keep_only(seen)
 
     def program(self) -> Program:
         files = {path: self._source_file(path, translation) for path, translation in self._translations.items()}
@@ -147,7 +168,7 @@ class _Extraction:
             problem = Diagnostic("warning", None, f"skipped: {reason}")
             files.setdefault(path, self._source_file(path, Translation(problem=problem)))
         files = dict(sorted(files.items(), key=lambda item: item[1].path))
-        relations, id_count = link(list(files.values()))
+        relations, id_count = link(list(files.values()), with_rows=self._memory is None)
         types = TypeLinker(files, self._imports.module)
         types.add_facts(relations)
         for path, file in files.items():

@@ -7,6 +7,7 @@ import re
 import stat
 from typing import Any
 
+from jscfa.extractor import footprint
 from jscfa.extractor.errors import SkippedFile
 
 MAX_FILE_BYTES = 64 * 2**20
@@ -26,6 +27,8 @@ _JSON_TRAILING_COMMA = re.compile(r'("(?:[^"\\]|\\.)*")|,(?=\s*[}\]])')
 
 def read_text(path: str) -> str:
     """The text of a regular file, with `\\n` line ends. Raises `SkippedFile` for anything else."""
+    if (unsaved := footprint.reading(path)) is not None:
+        return normalized(unsaved)
     try:
         status = os.stat(path)
         if not stat.S_ISREG(status.st_mode):
@@ -44,6 +47,11 @@ def decode(data: bytes) -> str:
         if _is_binary(data[:_SAMPLE_BYTES]):
             raise SkippedFile("a binary file")
         text = _decode_narrow(data.removeprefix(codecs.BOM_UTF8))
+    return normalized(text)
+
+
+def normalized(text: str) -> str:
+    """The text that lines and columns are counted in."""
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     # Some Windows tools end a file with Ctrl-Z, or add a second byte-order mark.

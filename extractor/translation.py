@@ -6,6 +6,7 @@ from operator import itemgetter
 from pathlib import Path
 from typing import NamedTuple
 
+from jscfa.extractor import footprint
 from jscfa.extractor.cache import FactCache
 from jscfa.extractor.errors import SkippedFile
 from jscfa.extractor.facts import Diagnostic, FileFacts, Relations
@@ -70,7 +71,7 @@ class Translator:
             result.cached = result.payload is not None
             if not result.cached:
                 facts, partial = self._lower(result.text.encode(), suffix, job)
-                if self._cache:
+                if self._cache and footprint.reading(job.path) is None:  # Unsaved text would only fill it.
                     result.payload = dump_facts(facts, partial)
                     self._cache.put(key, result.payload)
                 result.facts, result.partial = facts, partial

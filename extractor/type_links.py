@@ -17,12 +17,17 @@ class TypeLinker:
         self._files, self._resolve = files, cache(resolve)
         self._noted = {path: file.facts.types for path, file in files.items() if file.facts and file.facts.types}
         self._known: dict[tuple[str, str], int | None] = {}
-        self._classes = {
-            files[path].base + id
-            for path in self._noted
-            if (facts := files[path].facts)
-            for id, kind, _ in facts.relations["function"]
-            if kind == "class"
+        self._classes = self._functions("class")
+
+    def _functions(self, wanted: str) -> set[int]:
+        """Those of one kind, in the files that speak of types."""
+        files = (self._files[path] for path in self._noted)
+        return {
+            file.base + id
+            for file in files
+            if file.facts
+            for id, kind, _ in file.facts.relations["function"]
+            if kind == wanted
         }
 
     def add_facts(self, relations: Relations) -> None:
@@ -52,7 +57,7 @@ class TypeLinker:
                 if found and is_whole and len(found) == len(uses) and all(type in self._classes for type, _ in found):
                     relations["exact_type"].append((file.base + id,))
         pairs = sorted((sub, parent) for sub, parent in subtypes if sub is not None and parent is not None)
-        functions = {id for id, kind, _ in relations["function"] if kind == "function"} if variables else set()
+        functions = self._functions("function") if variables else set()
         seeds = self._classes | {type for _, type in literals} | (functions & {row[2] for row in variables})
         useful = _inhabited(seeds, pairs, [(row[2], row[0]) for row in members])
         relations["subtype"] = [pair for pair in pairs if pair[0] in useful or pair[1] in useful]

@@ -61,9 +61,12 @@ class Pool:
         bisect.insort(self._waiting, (size, job))
         self._waiting_bytes += size
 
+    def has_jobs(self) -> bool:
+        return bool(self._waiting) or any(worker.jobs for worker in self._workers)
+
     def results(self) -> Iterator[tuple[Job, Translation]]:
         """Yields until every job is done, including those submitted meanwhile."""
-        while self._waiting or any(worker.jobs for worker in self._workers):
+        while self.has_jobs():
             self._feed()
             ready = self._ready(block=not self._waiting)
             for worker in ready:

@@ -72,6 +72,16 @@ def column_kinds(parts: Sequence[Part]) -> dict[str, list[ColumnKind]]:
     }
 
 
+def id_columns(parts: Sequence[Part]) -> dict[str, list[bool]]:
+    """For each relation, which columns hold an `Id`. One inside a component is named with a dot in front."""
+    bases = _bases(parts)
+    return {
+        "." * each.is_nested + name: [_root(written, bases, ("Id",)) == "Id" for _, written in each.columns]
+        for each in relations(parts)
+        for name in each.names
+    }
+
+
 def input_names(parts: Iterable[Part]) -> list[str]:
     return [name for part in parts for found in _directives(part.code(), "input") for name in _split(found[1])]
 

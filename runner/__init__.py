@@ -6,11 +6,11 @@ from typing import TYPE_CHECKING
 from jscfa.errors import JscfaError
 
 if TYPE_CHECKING:
-    from jscfa.api import Results, analyze, load, unused
+    from jscfa.api import Project, Results, analyze, load, unused
     from jscfa.comparison.api import Comparison, compare
 
 __version__ = "0.1.0"
-__all__ = ["Comparison", "JscfaError", "Results", "__version__", "analyze", "compare", "load", "unused"]
+__all__ = ["Comparison", "JscfaError", "Project", "Results", "__version__", "analyze", "compare", "load", "unused"]
 
 
 def __getattr__(name: str) -> object:

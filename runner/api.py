@@ -1,16 +1,19 @@
-"""The Python interface: `jscfa.analyze`, `jscfa.load` and their `Results`."""
+"""The Python interface: `jscfa.analyze`, `jscfa.Project`, `jscfa.load` and their `Results`."""
 
 import threading
 import warnings
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, Self
 
+from jscfa.errors import JscfaError
 from jscfa.keywords import PathName, options_from, takes_options
 from jscfa.scratch import Scratch
 
 if TYPE_CHECKING:
     from pandas import DataFrame
+
+_ANALYSIS = "place", "context", "switches", "layers", "reading", "running", "limits"
 
 
 class Results:
@@ -36,7 +39,7 @@ class Results:
         return self._frame(query, parameters)
 
     def close(self) -> None:
-        """Release the file, and delete it if `analyze` was given no `output`."""
+        """Release the file, and delete it unless it was named as `output`."""
         with self._turn:
             self._database.close()
         if self._scratch is not None:
@@ -97,7 +100,7 @@ def unused(results: Results, *, deps: bool = False, possible: bool = False) -> "
     return frame.astype({"hole_line": "Int64", "hole_col": "Int64"}) if possible else frame
 
 
-@takes_options("place", "context", "switches", "layers", "reading", "running", "limits")
+@takes_options(*_ANALYSIS)
 def analyze(paths: PathName | Iterable[PathName], *, output: PathName | None = None, **keywords: Any) -> Results:
     """Analyse files or folders. The arguments are the flags of `jscfa analyze`, with `max_memory` in mebibytes.
 
@@ -107,12 +110,52 @@ def analyze(paths: PathName | Iterable[PathName], *, output: PathName | None = N
     from jscfa.analysis import pipeline
 
     options = options_from(paths, keywords)
+    return _written(lambda path: pipeline.analyze(options, path), output)
+
+
+class Project:
+    """An analysis that follows its files. It takes the arguments of `analyze`, and holds the solution until `close`."""
+
+    @takes_options(*_ANALYSIS)
+    def __init__(
+        self, paths: PathName | Iterable[PathName], *, output: PathName | None = None, **keywords: Any
+    ) -> None:
+        from jscfa.analysis.updates import Updater
+
+        self._updater: Updater | None = Updater(options_from(paths, keywords))
+        self._updater.prepare()
+        self._output = None if output is None else Path(output).absolute()
+        self._turn = threading.Lock()
+
+    def update(self) -> Results:
+        """The results for the files as they are now. The first call analyses them, and later ones what has changed.
+
+        Earlier results keep showing their own run, also once the project is closed.
+        """
+        with self._turn:
+            if self._updater is None:
+                raise JscfaError("the project is closed")
+            return _written(self._updater.update, self._output)
+
+    def close(self) -> None:
+        """Free the solution."""
+        with self._turn:
+            self._updater = None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def _written(write: Callable[[Path], object], output: PathName | None) -> Results:
     if output is not None:
-        pipeline.analyze(options, Path(output))
+        write(Path(output))
         return Results(output)
     scratch = Scratch()
     try:
-        pipeline.analyze(options, scratch.path / "results.duckdb")
+        write(scratch.path / "results.duckdb")
         results = Results(scratch.path / "results.duckdb")
     except BaseException:
         scratch.remove()

@@ -35,7 +35,7 @@ def takes_options(
         @wraps(function)
         def checked(*arguments: _Parameters.args, **keywords: _Parameters.kwargs) -> _Result:
             if unknown := sorted(keywords.keys() - signature.parameters.keys()):
-                raise TypeError(f"{function.__name__}() got an unexpected keyword argument {unknown[0]!r}")
+                raise TypeError(f"{function.__qualname__}() got an unexpected keyword argument {unknown[0]!r}")
             keywords.update(defaults | keywords)
             return function(*arguments, **keywords)
 

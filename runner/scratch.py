@@ -9,7 +9,7 @@ from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
-_PREFIX = ".jscfa-"
+PREFIX = ".jscfa-"
 _LOCK = "in-use"
 
 
@@ -18,7 +18,7 @@ class Scratch:
 
     def __init__(self, parent: Path | None = None) -> None:
         sweep(parent)
-        outer = Path(os.path.realpath(tempfile.mkdtemp(prefix=_PREFIX, dir=parent)))
+        outer = Path(os.path.realpath(tempfile.mkdtemp(prefix=PREFIX, dir=parent)))
         self.remove = weakref.finalize(self, _remove, outer, _lock(outer), os.getpid())
         _IN_USE.add(self)
         self.path = outer / "files"
@@ -68,7 +68,7 @@ def sweep(parent: Path | None = None) -> None:
     """Removes this user's folders that no process holds."""
     parent = parent or Path(tempfile.gettempdir())
     with suppress(OSError):
-        for folder in [parent / name for name in os.listdir(parent) if name.startswith(_PREFIX)]:
+        for folder in [parent / name for name in os.listdir(parent) if name.startswith(PREFIX)]:
             with suppress(OSError):
                 if sys.platform != "win32" and folder.lstat().st_uid == os.getuid():
                     with (folder / _LOCK).open("r+b") as lock:

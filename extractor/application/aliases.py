@@ -4,6 +4,7 @@ import os
 import re
 from collections.abc import Iterable, Iterator
 
+from jscfa.extractor import footprint
 from jscfa.extractor.application import literals
 from jscfa.extractor.application.conventions import Framework, shipped_frameworks
 from jscfa.extractor.application.layout import Layout, declared_dependencies
@@ -39,6 +40,7 @@ class Aliases:
         layout, home = self._layout, package.directory
         yield from self._read(literals.of_data(package.manifest), [home])
         for folder in (join(home, name) for name in _FOLDERS):
+            footprint.listing(folder)
             for name in sorted(os.listdir(folder)) if os.path.isdir(folder) and os.access(folder, os.R_OK) else ():
                 path = os.path.join(folder, name)
                 text = layout.text(path) if _CONFIGURATION.search(name) else ""

@@ -5,6 +5,7 @@ import tomllib
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
+from jscfa.extractor import footprint
 from jscfa.extractor.application.conventions import Framework, is_words, read_frameworks
 from jscfa.extractor.errors import ExtractionError, SkippedFile
 from jscfa.extractor.patterns import Patterns
@@ -32,6 +33,7 @@ def find_settings(paths: Sequence[str], root: str) -> Settings:
     """Those of the nearest file from the common folder of `paths` up to `root`. All are real paths."""
     folder = os.path.commonpath([path if os.path.isdir(path) else os.path.dirname(path) for path in paths])
     while not os.path.isfile(os.path.join(folder, FILE_NAME)):
+        footprint.reading(os.path.join(folder, FILE_NAME))
         if folder == root or not is_within(folder, root):
             return Settings(root)
         folder = os.path.dirname(folder)
@@ -65,6 +67,7 @@ def _read(folder: str) -> Settings:
     except ExtractionError as error:
         raise ExtractionError(f"{path}: {error}") from None
     for model in settings.models:
+        footprint.reading(join(folder, model))
         if "\0" in model or not os.path.isfile(join(folder, model)):
             raise ExtractionError(f"{path}: models: {model}: no such file")
     settings.models = [join(folder, model) for model in settings.models]

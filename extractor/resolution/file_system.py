@@ -4,6 +4,7 @@ import os
 import stat
 from typing import Any, NamedTuple
 
+from jscfa.extractor import footprint
 from jscfa.extractor.errors import SkippedFile
 from jscfa.extractor.reading import read_json
 
@@ -98,6 +99,7 @@ class FileSystem:
                 self._statuses[path] = os.stat(path)
             except (OSError, ValueError):
                 self._statuses[path] = None
+            footprint.probed(path, self._statuses[path])
         return self._statuses[path]
 
 

@@ -18,6 +18,7 @@ from jscfa.errors import JscfaError, UsageError
 from jscfa.extractor import program as extractor
 from jscfa.extractor.errors import ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
+from jscfa.extractor.memory import Memory
 from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.room import NO_ROOM
 from jscfa.options import Options
@@ -65,6 +66,10 @@ class Solved:
     layers: Layers = NO_LAYERS
     tables: Tables = field(default_factory=Tables)
     """What `store` made of it."""
+    afresh: str | None = None
+    """For an update: why it was solved from the start, if it was."""
+    metrics: dict[str, float] = field(default_factory=dict)
+    """Those of an update."""
 
 
 def analyze(options: Options, output: Path, progress: Progress = silent, scribe: Scribe | None = None) -> Solved:
@@ -116,11 +121,12 @@ def assembled(options: Options) -> Variant:
 
 def prepare_engine(variant: Variant, options: Options, progress: Progress = silent) -> Engine:
     progress("Compiling the rules")
-    engine = _engine(variant, options)
+    engine = plain_engine(variant, options)
     return RefiningEngine(engine) if variant.layers else engine
 
 
-def _engine(variant: Variant, options: Options) -> Engine:
+def plain_engine(variant: Variant, options: Options) -> Engine:
+    """Without the refinement by the layers."""
     if options.engine == "souffle":
         from jscfa.engines.souffle import SouffleEngine
 
@@ -137,7 +143,11 @@ def deciding_rules(variant: Variant, options: Options) -> list[Source]:
 
 
 def extract(
-    options: Options, progress: Progress = silent, layers: Layers = NO_LAYERS, bounded: bool = False
+    options: Options,
+    progress: Progress = silent,
+    layers: Layers = NO_LAYERS,
+    bounded: bool = False,
+    memory: Memory | None = None,
 ) -> Extraction:
     """`layers` are those of the rules, where they have more than `options` ask for.
 
@@ -164,6 +174,7 @@ def extract(
             room=ReadingRoom(budget) if budget else None,
             progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
             options=LoweringOptions(ordered=ordered, unroll=options.unroll),
+            memory=memory,
         )
         added = layer_facts(program, options.typestate) if ordered else {}
         models = compiled_models(
@@ -230,7 +241,7 @@ def store(
     tables.metrics |= {"decisions": len(solved.solution.decisions), "passes": solved.solution.passes}
     tables.metrics["facts"] = sum(map(len, extraction.facts.values()))
     tables.metrics["extracted_files"] = extraction.program.extracted
-    tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds}
+    tables.metrics |= {"extract_seconds": extraction.seconds, **solved.seconds, **solved.metrics}
     tables.metrics["tabulate_seconds"] = time.perf_counter() - start
     if scribe is not None:
         tables.describe_run(options)

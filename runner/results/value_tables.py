@@ -25,7 +25,13 @@ Description = tuple[int, str, str]
 
 def refined_variables(program: Program) -> set[int]:
     """The ids that names have in the layers. Where these have values, the core's ids for the names do not count."""
-    return {row[1] for relation in ("copy", "implicit") for row in program.relations.get(relation, ())}
+    return {
+        file.base + row[1]
+        for file in program.files
+        if file.facts
+        for relation in ("copy", "implicit")
+        for row in file.facts.relations.get(relation, ())
+    }
 
 
 class ValueTables:
@@ -49,6 +55,7 @@ class ValueTables:
         """By the packed ids of their members."""
         self._set_ids_by_engine_form: dict[bytes, int | None] = {}
         held = dict(solution.sets("points_to"))
+        held.pop(-1, None)  # What merged calls return, which is no variable of the source.
         self.variables = self._variable_columns(self._named_sets(program, held))
         self.expressions = self._expression_columns(held)
 

@@ -1,0 +1,160 @@
+"""An analysis that is kept, and brought up to date with the files. `Project`, `--watch` and the editor stand on it."""
+
+import gc
+import time
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from pathlib import Path
+
+from jscfa.analysis import pipeline
+from jscfa.analysis.layers import RefiningEngine
+from jscfa.analysis.pipeline import Extraction, Progress, Solved, silent
+from jscfa.analysis.renumbered import RenumberedSolution, column_types
+from jscfa.engines.builtin import BuiltinEngine
+from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution
+from jscfa.engines.session import Session
+from jscfa.extractor import footprint
+from jscfa.extractor.facts import Diagnostic, Program
+from jscfa.extractor.footprint import Footprint
+from jscfa.extractor.memory import Memory
+from jscfa.extractor.numbering import Numbering
+from jscfa.options import Options
+from jscfa.results.destination import check_destination
+from jscfa.rules.variant import Variant
+
+
+class Updater:
+    """With `keep_good`, a file that gets a syntax error counts as it was when it last had none.
+
+    An update that fails leaves it ready for the next.
+    """
+
+    def __init__(self, options: Options, keep_good: bool = False) -> None:
+        self.options = options.resolved()
+        self.footprint = Footprint()
+        """That of the latest update, also if it failed."""
+        self._keep_good = keep_good
+        self._memory = Memory(keep_good)
+        self._rules: _Rules | None = None
+        self._stored: object = None
+        """What the latest results were made from."""
+
+    @property
+    def held_back(self) -> dict[str, Diagnostic]:
+        return self._memory.held_back
+
+    def prepare(self, progress: Progress = silent) -> "_Rules":
+        """Compiles the rules, unless they are as before."""
+        variant = pipeline.choose_rules(self.options)
+        if self._rules is None or self._rules.variant != variant:
+            if self._rules is not None and self._rules.variant.layers != variant.layers:
+                self._memory = Memory(self._keep_good)
+            self._rules, self._stored = _Rules(variant, self.options, progress), None
+        return self._rules
+
+    def update(
+        self,
+        output: Path,
+        progress: Progress = silent,
+        unsaved: Mapping[str, str] | None = None,
+        only_if_changed: bool = False,
+    ) -> Solved | None:
+        """Writes the results to `output`. The solution in the answer can be read until the next update.
+
+        None, and nothing is written, if `only_if_changed` and the results would be those of the last update.
+        """
+        options, self.footprint = self.options, Footprint(unsaved)
+        with _no_collecting():
+            with self.footprint.recording():
+                for path in (*options.paths, *_own_files(options)):
+                    footprint.reading(path)
+                    footprint.listing(path)
+                check_destination(output)
+                start = time.perf_counter()
+                rules = self.prepare(progress)
+                rules_seconds = time.perf_counter() - start
+                extraction = pipeline.extract(options, progress, rules.variant.layers, True, self._memory)
+            chosen = pipeline.selected_facts(extraction, options)
+            source = extraction.program.files, extraction.program.application, chosen
+            if only_if_changed and source == self._stored and output.exists():
+                return None
+            self._stored = None
+            solved = rules.solve(extraction, options, progress)
+            solved.seconds["rules_seconds"] = rules_seconds
+            pipeline.store(extraction, solved, options, output, progress)
+            self._stored = source
+            return solved
+
+
+class _Rules:
+    """One program of rules, with its latest solution."""
+
+    def __init__(self, variant: Variant, options: Options, progress: Progress) -> None:
+        self.variant = variant
+        self._columns = column_types(variant)
+        progress("Compiling the rules")
+        self._engine = pipeline.plain_engine(variant, options)
+        self._start()
+
+    def _start(self) -> None:
+        self.numbering = Numbering(self._columns)
+        self.session = Session(self._engine.program) if isinstance(self._engine, BuiltinEngine) else None
+
+    def solve(self, extraction: Extraction, options: Options, progress: Progress) -> Solved:
+        if self.session is None or self.numbering.is_sparse:
+            self._start()
+        engine = _RenumberingEngine(self.session or self._engine, self.numbering, self._columns, extraction.program)
+        try:
+            solved = pipeline.solve(
+                RefiningEngine(engine) if self.variant.layers else engine, extraction, options, progress
+            )
+        except BaseException:
+            self._start()
+            raise
+        solved.outputs, solved.layers = self.variant.tables, self.variant.layers
+        # Renumbering is a part of linking.
+        solved.seconds["solve_seconds"] -= engine.seconds
+        extraction.seconds += engine.seconds
+        update = self.session and self.session.update
+        solved.afresh = update.afresh if update else "Soufflé cannot update a solution"
+        solved.metrics = {
+            "facts": engine.facts,
+            "solved_afresh": solved.afresh is not None,
+            "added_facts": update.added_facts if update else 0,
+            "removed_facts": update.removed_facts if update else 0,
+        }
+        return solved
+
+
+class _RenumberingEngine:
+    """Takes the facts that are not in the files of `program`, and adds those that are."""
+
+    def __init__(self, engine: Engine, numbering: Numbering, columns: Mapping[str, str], program: Program) -> None:
+        self._engine, self._numbering, self._columns, self._program = engine, numbering, columns, program
+        self.seconds = 0.0
+        self.facts = 0
+
+    def solve(self, facts: Facts, should_stop: ShouldStop) -> Solution:
+        start = time.perf_counter()
+        lasting = self._numbering.renumber(self._program, facts, len(facts["in_model"]))
+        ids = self._numbering.program_ids()
+        self.seconds, self.facts = time.perf_counter() - start, sum(map(len, lasting.values()))
+        solution = self._engine.solve(lasting, should_stop)
+        return solution if ids is None else RenumberedSolution(solution, self._columns, ids)
+
+
+def _own_files(options: Options) -> list[str]:
+    named = options.select, options.policy, options.rules, options.typestate, *options.with_rules, *options.models
+    return [path for path in named if path is not None]
+
+
+@contextmanager
+def _no_collecting() -> Iterator[None]:
+    """An update makes millions of rows without a cycle, and each collection would walk all that is kept."""
+    was_collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_collecting:
+            gc.enable()
