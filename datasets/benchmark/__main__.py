@@ -11,9 +11,9 @@ from pathlib import Path
 
 import psutil
 
-from benchmark import accuracy, scaling, tables
+from benchmark import accuracy, scaling, steps, tables
 from benchmark.corpus import GROUPS, choose_programs, install, programs_of
-from benchmark.processes import BenchmarkError
+from benchmark.processes import BenchmarkError, Command, measure
 from benchmark.tools import (
     GRAPH,
     JELLY,
@@ -50,6 +50,8 @@ def parse_arguments() -> argparse.Namespace:
     add("programs", nargs="*", default=["all"], help=f"names of programs, or {', '.join(GROUPS)}")
     add("--tools", nargs="+", choices=TOOLS, default=["jscfa", "jelly"], help="one that is not installed is left out")
     add("--without", nargs="*", metavar="NAME", help="only turn off these approximations and repairs in turn, or all")
+    add("--updates", action="store_true", help="only measure the updates after edits; `all` means the apps and eslint")
+    add("--edits", type=positive, default=steps.EDITS, metavar="N", help=f"of which {steps.TIMED_EDITS} are timed")
     add("--baseline", type=Path, metavar="JSCFA", help="also solve this other jscfa's rules on both engines")
     add("-s", "--policy", default="default", help="jscfa's policy")
     add("--timeout", type=positive, default=300, metavar="SECONDS", help="for each run")
@@ -101,7 +103,7 @@ class Bench:
         self._settings = Settings(arguments.policy, arguments.timeout, arguments.max_memory, arguments.repeat)
         chosen = choose_programs(self._corpus, arguments.programs)
         self._entries = {name: f"programs/{path.name}" for name, path in chosen.items()}
-        if not arguments.no_accuracy and not shutil.which("node"):
+        if not (arguments.no_accuracy or arguments.updates) and not shutil.which("node"):
             raise BenchmarkError("node is not on PATH: install it, or give --no-accuracy")
         install(self._corpus)
 
@@ -151,6 +153,34 @@ class Bench:
             (run.folder / RESULTS).unlink(missing_ok=True)  # There are hundreds, and the graph is all that counts.
         yield tables.ablation(runs, {} if self._arguments.no_accuracy else self._scores(runs), sorts)
 
+    def updates(self) -> Iterator[str]:
+        arguments, measured = self._arguments, {}
+        usual = self._entries.keys() & steps.PROGRAMS if arguments.programs == ["all"] else ()
+        for name in sorted(usual) or self._entries:
+            folder = self._work / name / "updates"
+            folder.mkdir(parents=True, exist_ok=True)
+            tell(f"{name}: editing; each step goes to {folder / 'steps.jsonl'}")
+            words = self._corpus, self._entries[name], arguments.policy, str(arguments.edits), folder
+            command: Command = [sys.executable, "-m", "benchmark.updates", *words]
+            seconds = arguments.timeout * (arguments.edits + 2)
+            cost = measure(command, DATASETS, folder / "log.txt", seconds, arguments.max_memory)
+            if cost.status == 0 and len(found := steps.read_steps(folder / "steps.jsonl")) > 1:
+                measured[name] = found
+            else:
+                tell(f"warning: {name} did not finish, or has no function to edit: see {folder / 'log.txt'}")
+        yield steps.table(measured)
+
+    def sections(self) -> Iterator[str]:
+        arguments = self._arguments
+        if arguments.without is not None:
+            yield from self.ablation()
+        elif arguments.updates:
+            yield from self.updates()
+        else:
+            yield from self.side_by_side()
+            if arguments.programs == ["all"] and self._entries.keys() >= set(steps.PROGRAMS):
+                yield from self.updates()
+
     def _copies(self, name: str) -> dict[int, Path]:
         copies = {}
         for program in list(choose_programs(self._corpus, [name]).values())[:1]:
@@ -190,9 +220,7 @@ class Bench:
 def main() -> int:
     signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that the running tool is ended too.
     try:
-        arguments = parse_arguments()
-        bench = Bench(arguments)
-        for text in bench.side_by_side() if arguments.without is None else bench.ablation():
+        for text in Bench(parse_arguments()).sections():
             print(text, flush=True)
     except (BenchmarkError, OSError) as error:
         tell(f"error: {error}")

@@ -54,6 +54,14 @@ def finished(module):
     return run
 
 
+def test_updates_are_measured_without_a_write_to_the_corpus(corpus, module):
+    run = bench(corpus, "tiny", "--updates", "--edits", "2")
+    assert re.search(r"^\| tiny \|( [\d.]+ \|){3} \d of 2 \|.* 2 \| [\d.]+ \|$", run.stdout, re.M), run.stderr
+    steps = module("steps").read_steps(corpus / "work/tiny/updates/steps.jsonl")
+    assert [step.edit.split()[0] for step in steps[1:]] == ["log", "guard"]
+    assert {path: (corpus / path).read_text() for path in FILES} == FILES
+
+
 @pytest.mark.node
 def test_the_tables(corpus):
     run = bench(corpus, "tiny", "--tools", "builtin", "--scale", "tiny")
