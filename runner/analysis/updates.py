@@ -45,11 +45,13 @@ class Updater:
 
     def prepare(self, progress: Progress = silent) -> "_Rules":
         """Compiles the rules, unless they are as before."""
+        start = time.perf_counter()
         variant = pipeline.choose_rules(self.options)
         if self._rules is None or self._rules.variant != variant:
             if self._rules is not None and self._rules.variant.layers != variant.layers:
                 self._memory = Memory(self._keep_good)
             self._rules, self._stored = _Rules(variant, self.options, progress), None
+        self._rules.seconds = time.perf_counter() - start
         return self._rules
 
     def update(
@@ -63,27 +65,33 @@ class Updater:
 
         None, and nothing is written, if `only_if_changed` and the results would be those of the last update.
         """
-        options, self.footprint = self.options, Footprint(unsaved)
         with _no_collecting():
-            with self.footprint.recording():
-                for path in (*options.paths, *_own_files(options)):
-                    footprint.reading(path)
-                    footprint.listing(path)
-                check_destination(output)
-                start = time.perf_counter()
-                rules = self.prepare(progress)
-                rules_seconds = time.perf_counter() - start
-                extraction = pipeline.extract(options, progress, rules.variant.layers, True, self._memory)
-            chosen = pipeline.selected_facts(extraction, options)
-            source = extraction.program.files, extraction.program.application, chosen
+            extraction = self.read(progress, unsaved)
+            check_destination(output)
+            program = extraction.program
+            source = program.files, program.application, pipeline.selected_facts(extraction, self.options)
             if only_if_changed and source == self._stored and output.exists():
                 return None
             self._stored = None
-            solved = rules.solve(extraction, options, progress)
-            solved.seconds["rules_seconds"] = rules_seconds
-            pipeline.store(extraction, solved, options, output, progress)
+            solved = self.solve(extraction, progress)
+            pipeline.store(extraction, solved, self.options, output, progress)
             self._stored = source
             return solved
+
+    def read(self, progress: Progress = silent, unsaved: Mapping[str, str] | None = None) -> Extraction:
+        """The first step of an update. `unsaved` is text that stands in for that of files, by their real paths."""
+        options, self.footprint = self.options, Footprint(unsaved)
+        with self.footprint.recording():
+            for path in (*options.paths, *_own_files(options)):
+                footprint.reading(path)
+                footprint.listing(path)
+            layers = self.prepare(progress).variant.layers
+            return pipeline.extract(options, progress, layers, bounded=True, memory=self._memory)
+
+    def solve(self, extraction: Extraction, progress: Progress = silent) -> Solved:
+        """The second step."""
+        assert self._rules is not None
+        return self._rules.solve(extraction, self.options, progress)
 
 
 class _Rules:
@@ -91,6 +99,7 @@ class _Rules:
 
     def __init__(self, variant: Variant, options: Options, progress: Progress) -> None:
         self.variant = variant
+        self.seconds = 0.0
         self._columns = column_types(variant)
         progress("Compiling the rules")
         self._engine = pipeline.plain_engine(variant, options)
@@ -112,6 +121,7 @@ class _Rules:
             self._start()
             raise
         solved.outputs, solved.layers = self.variant.tables, self.variant.layers
+        solved.seconds["rules_seconds"] = self.seconds
         # Renumbering is a part of linking.
         solved.seconds["solve_seconds"] -= engine.seconds
         extraction.seconds += engine.seconds

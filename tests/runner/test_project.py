@@ -55,7 +55,7 @@ def test_an_edit_is_read_and_earlier_results_stay(tmp_path, keywords):
     assert edges(second) == {("<module>", "exports.run"), ("exports.run", "helper")}
     assert [metric(first, name) for name in ("extracted_files", "solved_afresh")] == [2, 1]
     assert metric(second, "extracted_files") == 1
-    assert_as_fresh(second, main, **keywords)
+    assert_as_fresh(second, main, cache=False, **keywords)
     with pytest.raises(jscfa.JscfaError, match="closed"):
         project.update()
 
