@@ -7,9 +7,11 @@ from jscfa.datalog.run import RuleProfile, Run, Solution
 from jscfa.datalog.schema import Column, Relation
 from jscfa.datalog.solution import State
 from jscfa.datalog.source import DatalogError, Source
+from jscfa.datalog.updates import AbandonedError, UpdatableRun
 
 __all__ = [
     "OPTIMISATIONS",
+    "AbandonedError",
     "Column",
     "DatalogError",
     "Packed",
@@ -20,6 +22,7 @@ __all__ = [
     "Solution",
     "Source",
     "State",
+    "UpdatableRun",
     "compile_program",
     "impending_bytes",
 ]

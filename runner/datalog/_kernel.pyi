@@ -12,12 +12,13 @@ def impending_bytes() -> int:
     """The largest piece of memory that this thread's evaluation has come close to needing, since the last call."""
 
 class Kernel:
-    """After a MemoryError, or an exception from the observer, every method raises RuntimeError."""
+    """After a MemoryError, an exception from the observer, or `close`, every other method raises RuntimeError."""
 
     def __init__(
         self,
         matcher: Callable[[bytes, bytes], bool | None],
         provenance: bool,
+        dates: bool,
         profile: bool,
         ordering: bool,
         remembering: bool,
@@ -46,6 +47,24 @@ class Kernel:
 
     def search(self, routine: int, registers: bytes, /) -> bytes:
         """Sets the routine's first registers, runs it, and returns the rows of its first temporary relation."""
+
+    def shadow(self, relation: int, suspects: int, lost: int, /) -> None:
+        """Gives a relation the two that `retraction.c` needs. `suspects` is stored like it, and `lost` as rows."""
+
+    def pending(self, relations: bytes, /) -> bytes:
+        """The positions of those that have something to commit."""
+
+    def refute(self, relation: int, checks: bytes, observer: Callable[[], bool], /) -> None:
+        """Logs the suspects that have no support as lost. Here and in `rederive`, only an exception may stop it."""
+
+    def erase(self, relation: int, mark: int, /) -> None: ...
+    def rederive(self, relation: int, checks: bytes, observer: Callable[[], bool], /) -> None: ...
+    def limit_again(self, relation: int, keys: int, mark: int, /) -> None: ...
+    def remove_cut_edges(self, relation: int, /) -> None: ...
+    def forget(self, relation: int, /) -> None: ...
+    def close(self) -> None: ...
+    def effort(self) -> int:
+        """Rows and blocks of sets gone through so far."""
 
     def mark(self, relation: int, /) -> int: ...
     def clear(self, relation: int, /) -> None: ...

@@ -7,7 +7,8 @@ from typing import NamedTuple
 
 from jscfa.datalog import _kernel
 from jscfa.datalog.flat import Literal, is_variable
-from jscfa.datalog.layout import ROWS, SETS, Layout
+from jscfa.datalog.layout import Layout
+from jscfa.datalog.plans import ROWS, SETS
 
 Code = list[int]
 

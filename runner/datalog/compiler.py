@@ -10,10 +10,10 @@ from jscfa.datalog._kernel import MAX_WIDTH
 from jscfa.datalog.components import Expansion
 from jscfa.datalog.flat import Rule, is_variable, variables, walk
 from jscfa.datalog.flatten import Constants, flatten
-from jscfa.datalog.layout import COPIED, RECORDS, ROWS, SETS, Layout
+from jscfa.datalog.layout import Layout
 from jscfa.datalog.parser import parse
 from jscfa.datalog.patterns import UnsupportedPatternError, translated
-from jscfa.datalog.plans import HEAVY, HEAVY_UNTIL_SETTLED, LIGHT, Firing, Plans, Stratum
+from jscfa.datalog.plans import COPIED, HEAVY, HEAVY_UNTIL_SETTLED, LIGHT, RECORDS, ROWS, SETS, Firing, Plans, Stratum
 from jscfa.datalog.routines import firing
 from jscfa.datalog.schema import record_width
 from jscfa.datalog.source import DatalogError, Text

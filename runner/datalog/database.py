@@ -47,14 +47,17 @@ def _match(pattern: bytes, text: bytes) -> bool | None:
 
 
 class Database:
-    def __init__(self, plans: Plans, optimisations: frozenset[str], provenance: bool, profile: bool) -> None:
+    def __init__(
+        self, plans: Plans, optimisations: frozenset[str], provenance: bool, profile: bool, dates: bool
+    ) -> None:
         self.plans, self.schema = plans, plans.schema
         self.numbers = {name: number for number, name in enumerate(self.schema.relations)}
         self._tables = {name: len(self.numbers) + number for number, name in enumerate(self.schema.branches)}
         self._branches = {name: list(branches) for name, branches in self.schema.branches.items()}
         self._symbols: list[str] = []
         self._decoded: dict[tuple[str, int], Any] = {}
-        self.kernel = Kernel(_match, provenance, profile, "ordering" in optimisations, "remembering" in optimisations)
+        orders, remembers = "ordering" in optimisations, "remembering" in optimisations
+        self.kernel = Kernel(_match, provenance, dates, profile, orders, remembers)
         self.kernel.declare(plans.storage)
         for name, domains in plans.domains.items():
             for columns in domains:
@@ -120,9 +123,10 @@ class Database:
         fields = tuple(map(decode, roots, self.from_words(roots, row[4 : 4 + 4 * len(roots)])))
         return fields if branch == RECORD else (branch, *fields)
 
-    def load(self, relation: str, rows: Sequence[Row] | Packed) -> None:
+    def load(self, relation: str, rows: Sequence[Row] | Packed, into: int | None = None) -> None:
+        """`into` is the number of another relation with the same columns."""
         roots = self.roots(relation)
-        number, kinds = self.numbers[relation], self._kinds(roots)
+        number, kinds = self.numbers[relation] if into is None else into, self._kinds(roots)
         try:
             if isinstance(rows, Packed):
                 views = [memoryview(column) for column in rows.columns]

@@ -8,8 +8,6 @@ from jscfa.datalog.graphs import components
 from jscfa.datalog.schema import Schema, record_width
 from jscfa.datalog.source import DatalogError
 
-# How the kernel stores a relation.
-ROWS, SETS, COPIED, RECORDS = range(4)
 # The kernel tells the edges of so many guarded copy rules of one relation apart.
 _MAX_LABEL = 15
 

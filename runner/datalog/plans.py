@@ -4,6 +4,8 @@ from typing import Any, NamedTuple
 
 from jscfa.datalog.schema import Schema
 
+# How the kernel stores a relation.
+ROWS, SETS, COPIED, RECORDS = range(4)
 # When a member of a stratum takes its steps. See `kernel/engine.c`.
 LIGHT, HEAVY_UNTIL_SETTLED, HEAVY = range(3)
 

@@ -15,8 +15,10 @@ from jscfa.datalog.cells import write_cell
 from jscfa.datalog.plans import Firing, Plans
 from jscfa.datalog.run import Facts, Observer, Run
 from jscfa.datalog.source import Source, Text
+from jscfa.datalog.updates import UpdatableRun
 
 if TYPE_CHECKING:
+    from jscfa.datalog.changes import ChangePlans
     from jscfa.datalog.later import LaterPlans
 
 OPTIMISATIONS = frozenset(
@@ -45,10 +47,16 @@ class Program:
         self.plans, self.optimisations, self.profile = plans, optimisations, profile
         self._schema = plans.schema
         self._entry = entry.with_suffix(".more")
+        self._planners: dict[tuple[tuple[str, str], ...], ChangePlans] = {}
+        self._has_unsaved_plans = False
 
     def start(self, facts: Facts, *, provenance: bool = False, watch: Mapping[str, int] | None = None) -> Run:
         """A missing input is empty, and facts for anything but an input are ignored."""
         return Run(self, facts, provenance, watch or {})
+
+    def start_updatable(self, facts: Facts) -> UpdatableRun:
+        """Like `start`, for a run that can later retract facts. It takes more memory."""
+        return UpdatableRun(self, facts)
 
     def solve(self, facts: Facts, observer: Observer | None = None, *, provenance: bool = False) -> Run:
         run = self.start(facts, provenance=provenance)
@@ -76,6 +84,29 @@ class Program:
             self._resumptions[stratum, changed] = self.later.resumptions(stratum, changed)
             write_entry(self._entry, pickle.dumps(self._resumptions))
         return self._resumptions[stratum, changed]
+
+    @cached_property
+    def _changes(self) -> dict[tuple[Any, ...], list[Firing]]:
+        payload = read_entry(self._entry.with_suffix(".changes"))
+        return pickle.loads(payload) if payload else {}
+
+    def change_plans(self, guards: Mapping[str, str], task: str, *arguments: Any) -> list[Firing]:
+        """What the method `task` of `ChangePlans` gives. Planned at first need, and cached by `save_change_plans`."""
+        pairs = tuple(guards.items())
+        key = pairs, task, *arguments
+        if key not in self._changes:
+            from jscfa.datalog.changes import ChangePlans
+
+            if pairs not in self._planners:
+                self._planners[pairs] = ChangePlans(self.plans, guards)
+            self._changes[key] = getattr(self._planners[pairs], task)(*arguments)
+            self._has_unsaved_plans = True
+        return self._changes[key]
+
+    def save_change_plans(self) -> None:
+        if self._has_unsaved_plans:
+            write_entry(self._entry.with_suffix(".changes"), pickle.dumps(self._changes))
+            self._has_unsaved_plans = False
 
 
 def compile_program(

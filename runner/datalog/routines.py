@@ -1,5 +1,6 @@
 """The routines for one rule: over whole relations, from one atom's new rows, and back from a given head."""
 
+from collections.abc import Collection
 from functools import partial
 
 from jscfa.datalog.assembly import NONE, By, Code, Op, Routine, counted
@@ -14,10 +15,12 @@ _GUARD_IS_RELATION = 0x80000000
 _FEW_MEMBERS = 3
 
 
-def firing(layout: Layout, rule: Rule, delta: Literal | None) -> bytes:
-    """Derives the rule's head. For a copy rule it lays edges, or cuts them if `delta` is one of its negations."""
-    routine, body = Routine(layout), rule.body
-    copy = layout.copies.get(rule)
+def firing(layout: Layout, rule: Rule, delta: Literal | None, once: bool = False) -> bytes:
+    """Derives the rule's head. For a copy rule it lays edges, or cuts them if `delta` is one of its negations.
+
+    With `once`, the new rows only say where to look: any counts, and those that bind the same values count once.
+    """
+    body, copy = rule.body, layout.copies.get(rule)
     finish: Goal = partial(_derive, head=rule.head)
     needed = rule.head.operands
     if copy:
@@ -28,16 +31,40 @@ def firing(layout: Layout, rule: Rule, delta: Literal | None) -> bytes:
             delta = Literal("atom", delta.name, delta.operands)
             body = [delta, *(literal for literal in body if literal.kind != "not")]
             finish = partial(_connect, copy=copy, keys=needed, operation=Op.CUT)
+    # One set can go to the head whole.
+    whole = needed[-1] if not copy and rule.head.name in layout.bitmaps else None
+    return _forward(layout, body, delta, once, needed, whole, finish)
+
+
+def cutting(layout: Layout, body: list[Literal], copy: Copy, edge: Literal, noted: bool) -> bytes:
+    """Cuts the edges that the new rows of the first atom lead to. If `noted`, it also derives `edge`."""
+
+    def finish(join: Join) -> None:
+        if noted:
+            join.store(edge)
+        _connect(join, copy, edge.operands[1:], Op.CUT)
+
+    return _forward(layout, body, body[0], False, edge.operands[1:], None, finish)
+
+
+def _forward(
+    layout: Layout,
+    body: list[Literal],
+    delta: Literal | None,
+    once: bool,
+    needed: list[str],
+    whole: str | None,
+    finish: Goal,
+) -> bytes:
+    routine = Routine(layout)
     body, tail = _peel(body)
     made = {literal.operands[0] for literal in tail}
     wanted = {o for o in variables([*needed, *(o for literal in tail for o in literal.operands)]) if o not in made}
-    # One set can go to the head whole.
-    whole = needed[-1] if not copy and rule.head.name in layout.bitmaps else None
     apart = sorted(v for v in wanted if v != whole or v in needed[:-1] or any(v in part.operands for part in tail))
     join = Join(routine, body, wanted, partial(_conclude, apart=apart, tail=tail, finish=finish))
     join.may_defer = "grouping" in layout.optimisations
     if delta:
-        _start(join, delta)
+        _start(join, delta, once)
     return routine.assemble(plan(join), (literal.name for literal in body if literal.kind == "atom"))
 
 
@@ -49,13 +76,35 @@ def instances(layout: Layout, rule: Rule) -> tuple[bytes, list[str]]:
     operands = list(dict.fromkeys(["0", *(operand for atom in atoms for operand in atom.operands)]))
     found = routine.temporary(operands, False)
     join = Join(routine, rule.body, variables(operands), partial(_derive, head=found))
-    for register, operand in zip(given, rule.head.operands, strict=True):
+    _bind_head(join, given, rule.head)
+    return routine.assemble(plan(join), ()), operands
+
+
+def check(layout: Layout, rule: Rule, stratum: Collection[str]) -> bytes:
+    """A trial of a row of the head. It looks for a match whose premises in `stratum` are older than that row."""
+    routine = Routine(layout)
+    given = [routine.fresh() for _ in rule.head.operands]
+    atoms = [literal for literal in rule.body if literal.kind == "atom"]
+    premises = [atom for atom in atoms if atom.name in stratum]
+
+    def compare_ages(join: Join) -> None:
+        for premise in premises:
+            join.enumerate(*premise.operands)
+            join.emit(Op.OLDER, routine.relation(premise.name), *routine.registers(premise.operands))
+        join.emit(Op.FOUND)
+
+    join = Join(routine, rule.body, variables(o for premise in premises for o in premise.operands), compare_ages)
+    _bind_head(join, given, rule.head)
+    return routine.assemble(plan(join), (atom.name for atom in atoms))
+
+
+def _bind_head(join: Join, registers: list[int], head: Literal) -> None:
+    for register, operand in zip(registers, head.operands, strict=True):
         if not join.known(operand):
-            routine.alias(operand, register)
+            join.routine.alias(operand, register)
             join.bound.add(operand)
         else:
-            join.emit(Op.EQUAL, register, routine.register(operand))
-    return routine.assemble(plan(join), ()), operands
+            join.emit(Op.EQUAL, register, join.routine.register(operand))
 
 
 def _peel(body: list[Literal]) -> tuple[list[Literal], list[Literal]]:
@@ -73,7 +122,7 @@ def _is_unused_term(literal: Literal, body: list[Literal]) -> bool:
     return sum(other.operands.count(literal.operands[0]) for other in body) == 1
 
 
-def _start(join: Join, delta: Literal) -> None:
+def _start(join: Join, delta: Literal, once: bool) -> None:
     routine = join.routine
     constant = [literal for literal in join.todo if literal is not delta and not variables(literal.operands)]
     constant = [literal for literal in constant if literal.kind in ("atom", "not", "test")]
@@ -83,11 +132,13 @@ def _start(join: Join, delta: Literal) -> None:
     # A rule that asks only whether a key has any value learns nothing when the key gains more.
     keys_only = has_sets and join.ignored(delta.operands[-1], delta)
     row = join.match_row(delta, list(enumerate(join.key(delta))))
-    join.emit(Op.DELTA, routine.relation(delta.name), keys_only, values, *_guard(join, delta), *row)
+    join.emit(Op.DELTA, routine.relation(delta.name), keys_only and not once, values, *_guard(join, delta), *row)
     if has_sets and not keys_only:
         join.meet(delta.operands[-1], values)
     join.repeats = bool(variables(join.key(delta)))
     join.done(delta)
+    if once and not join.sets:
+        join.emit(Op.UNIQUE, *routine.memo(routine.registers(join.live())))
 
 
 def _guard(join: Join, delta: Literal) -> Code:

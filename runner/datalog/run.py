@@ -22,7 +22,7 @@ if TYPE_CHECKING:
 Facts = Mapping[str, Sequence[Row] | Packed]
 Observer = Callable[[State], int | None]
 
-_NONE = 0xFFFFFFFF
+NONE = 0xFFFFFFFF
 # After a stop, the later strata share this time: each gets half of what is left before it can be stopped too.
 _GRACE_SECONDS = 1.5
 _LEAST_GRACE_SECONDS = 0.02
@@ -49,7 +49,7 @@ class _Version(NamedTuple):
 
 
 @contextmanager
-def _memory_errors() -> Iterator[None]:
+def memory_errors() -> Iterator[None]:
     try:
         yield
     except MemoryError:
@@ -59,10 +59,12 @@ def _memory_errors() -> Iterator[None]:
 class Run(State):
     """Made by `Program.start`."""
 
-    def __init__(self, program: Program, facts: Facts, provenance: bool, watch: Mapping[str, int]) -> None:
+    def __init__(
+        self, program: Program, facts: Facts, provenance: bool, watch: Mapping[str, int], dates: bool = False
+    ) -> None:
         plans = program.plans
-        with _memory_errors():
-            super().__init__(Database(plans, program.optimisations, provenance, program.profile))
+        with memory_errors():
+            super().__init__(Database(plans, program.optimisations, provenance, program.profile, dates))
         self._program, self._provenance, self._strata = program, provenance, plans.strata
         self._home = {name: number for number, stratum in enumerate(plans.strata) for name in stratum.members}
         self._versions = dict.fromkeys(self._home, _Version(0, 0, 0))
@@ -79,7 +81,7 @@ class Run(State):
         self._starts: dict[tuple[int, str], list[int]] = {}
         self._needs: dict[frozenset[int], list[int]] = {}
         self._firings: dict[int, Firing] = {}
-        self._watched: set[str] = set()
+        self._watched: dict[str, int] = {}
         self.watch(watch)
         self.add(facts)
 
@@ -89,14 +91,14 @@ class Run(State):
             number = self._database.numbers[name]
             if name not in self._database.plans.bitmaps:
                 raise ValueError(f"{name} is not stored as sets, so it cannot be watched; declare it brie")
-            self._kernel.watch(number, max(0, min(limit, _NONE)))
-            self._watched.add(name)
+            self._watched[name] = max(0, min(limit, NONE))
+            self._kernel.watch(number, self._watched[name])
 
     def add(self, facts: Facts) -> None:
         """Takes effect at the next `solve`. Facts for anything but an input are ignored."""
         for name, rows in self._inputs(facts):
             self._pending.add(self._home[name])
-            with _memory_errors():
+            with memory_errors():
                 self._database.load(name, rows)
             if self._strata[self._home[name]].firings or name in self._watched:
                 self._given[name].append(rows)
@@ -136,7 +138,7 @@ class Run(State):
             verdict = observer and observer(state)
             return verdict == AT_ONCE or (bool(verdict) and perf_counter() >= stoppable_from)
 
-        with _memory_errors():
+        with memory_errors():
             for name in sorted(self._watched):
                 self._kernel.exempt(self._database.numbers[name])
             numbers = range(len(self._strata)) if only is None else self._needed(only)
@@ -156,7 +158,7 @@ class Run(State):
             needed = set(homes)
             for number in range(max(needed, default=0), -1, -1):
                 if number in needed:
-                    needed.update(self._home[name] for name in _lower(self._strata[number]))
+                    needed.update(self._home[name] for name in lower_relations(self._strata[number]))
             self._needs[homes] = sorted(needed)
         return self._needs[homes]
 
@@ -172,7 +174,7 @@ class Run(State):
                 self._clear(number)
                 seen = None
         if seen is None:
-            starts = [word for routine in self._routines(number, "") for word in (routine, _NONE, 0)]
+            starts = [word for routine in self._routines(number, "") for word in (routine, NONE, 0)]
         else:
             for name in changed:
                 starts += [
@@ -185,7 +187,7 @@ class Run(State):
         if self._kernel.evaluate(words(*starts), words(*members), observe):
             self._stopped.add(number)
         self._pending.discard(number)
-        self._seen[number] = {name: versions[name] for name in _lower(stratum)}
+        self._seen[number] = {name: versions[name] for name in lower_relations(stratum)}
         for name in stratum.members:
             if (size := self.size(name)) != versions[name].size:
                 versions[name] = _Version(versions[name].generation, size, self._kernel.mark(numbers[name]))
@@ -198,7 +200,7 @@ class Run(State):
             starts = self._starts[number, changed] = []
             for firing in self._program.resumptions(number, changed) if changed else self._strata[number].firings:
                 is_start = firing.reads == changed
-                routine = self._kernel.define(firing.plan, _NONE if is_start else self._database.numbers[firing.reads])
+                routine = self._kernel.define(firing.plan, NONE if is_start else self._database.numbers[firing.reads])
                 self._firings[routine] = firing
                 if is_start:
                     starts.append(routine)
@@ -251,7 +253,7 @@ class Run(State):
         """A rule and its positive premises, all older than `row`. None for an input fact and for an absent row."""
         if not self._provenance:
             raise ValueError("derivations need solve(..., provenance=True)")
-        with _memory_errors():
+        with memory_errors():
             return self._explainer.derivation(relation, row)
 
     @cached_property
@@ -261,7 +263,7 @@ class Run(State):
         return Explainer(self._database, partial(self._program.later.searches, grown=self._grown))
 
 
-def _lower(stratum: Stratum) -> list[str]:
+def lower_relations(stratum: Stratum) -> list[str]:
     return stratum.positive + stratum.negative + stratum.tolerated
 
 

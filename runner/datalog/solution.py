@@ -37,6 +37,9 @@ class State:
         outline, roots = self._database.outline, self._database.roots(relation)
         return {tuple(map(outline, roots, row)) for row in self.rows(relation)}
 
+    def outline(self, relation: str, row: Row) -> Row:
+        return tuple(map(self._database.outline, self._database.roots(relation), row))
+
     def columns(self, relation: str) -> Packed:
         """The same rows, as one `array` for each column."""
         database = self._database

@@ -1,5 +1,6 @@
 """What was decided between rounds, as lines of fact files: in outline to be stored, or whole to be replayed."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 
@@ -18,12 +19,30 @@ def decision_inputs(program: datalog.Program, run: datalog.Run, facts: Facts) ->
 
 def outlined(program: datalog.Program, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
     """With `_` for the records inside a cell, such as frames. That leaves one row for each decision and place."""
-    decisions = []
-    for name in inputs:
-        types = [column.type for column in program.relations[name].columns]
-        lines = {"\t".join(map(program.cell_text, types, row)) for row in run.outlines(name)}
-        decisions += [(name, line) for line in sorted(lines)]
-    return decisions
+    return [(name, line) for name in inputs for line in _lines(program, name, run.outlines(name))]
+
+
+def _lines(program: datalog.Program, name: str, outlines: Iterable[Row]) -> list[str]:
+    types = [column.type for column in program.relations[name].columns]
+    return sorted({"\t".join(map(program.cell_text, types, row)) for row in outlines})
+
+
+class Outliner:
+    """For one run that is outlined again and again."""
+
+    def __init__(self, program: datalog.Program) -> None:
+        self._program = program
+        self._known: dict[str, dict[Row, str]] = defaultdict(dict)
+
+    def outlined(self, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
+        decisions = []
+        for name in inputs:
+            known, rows = self._known[name], list(run.rows(name))
+            for row in rows:
+                if row not in known:
+                    (known[row],) = _lines(self._program, name, [run.outline(name, row)])
+            decisions += [(name, line) for line in sorted({known[row] for row in rows})]
+        return decisions
 
 
 def written(program: datalog.Program, decisions: Iterable[Decision]) -> list[WrittenDecision]:

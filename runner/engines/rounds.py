@@ -18,8 +18,7 @@ def solve_in_rounds(
 ) -> "Rounds":
     """The answers are left for one more `solve`."""
     rounds = Rounds(program, program.start(facts, provenance=provenance), observer)
-    if {"limit", "wanted"} <= program.relations.keys():
-        rounds.decide()
+    rounds.decide()
     return rounds
 
 
@@ -29,15 +28,18 @@ class Rounds:
         self.passes = 1
         """How often the rules were solved from the start."""
         self._program, self._observer = program, observer
+        self._decides = {"limit", "wanted"} <= program.relations.keys()
         self._decision_for: dict[str, str] = {}
         self._decided: dict[str, dict[Row, None]] = defaultdict(dict)
 
     def decide(self) -> None:
+        if not self._decides:
+            return
         limits = self._rows("limit")
         self._decision_for = {relation: decision for relation, _, decision in limits}
         self.run.watch({relation: size for relation, size, _ in limits})
         self._settle()
-        lessons = {decision: self._rows(relation) for relation, decision in self._rows("lesson")}
+        lessons = self._lessons()
         if any(lessons.values()) and not self.run.partial:
             self.run.replace({name: [] for name in self._decided} | lessons)
             self._decided.clear()
@@ -61,6 +63,9 @@ class Rounds:
             if keys := self._decided.get(decision):
                 kept += self._decoded(name, (row for row in self.run.rows(name) if row[:-1] in keys))
         return kept
+
+    def _lessons(self) -> dict[str, list[Row]]:
+        return {decision: self._rows(relation) for relation, decision in self._rows("lesson")}
 
     def _settle(self) -> None:
         """Solves and decides, until no limit is met and no repair is wanted."""

@@ -46,9 +46,7 @@ void engine_collect_garbage(Engine *engine) {
 }
 
 static void fire(Engine *engine, Routine *routine) {
-    for (size_t i = 0; i < routine->needed.count; i++) {
-        if (!routine->needed.at[i]->size) return;
-    }
+    if (!routine_may_match(routine)) return;
     double start = engine->profile ? seconds_now() : 0;
     routine_run(engine, routine);
     routine_reset(engine, routine);
@@ -56,7 +54,7 @@ static void fire(Engine *engine, Routine *routine) {
     engine_tidy(engine);
 }
 
-static void step(Engine *engine, Relation *relation) {
+void engine_step(Engine *engine, Relation *relation) {
     double start = engine->profile ? seconds_now() : 0;
     engine->steps++;
     relation_commit(engine, relation);
@@ -73,10 +71,10 @@ static bool sweep(Engine *engine, const u32 *members, size_t count, u32 turn) {
         Relation *relation = engine->relations.at[members[2 * i]];
         if (members[2 * i + 1] != turn || !has_pending(relation)) continue;
         stepped = true;
-        step(engine, relation);
+        engine_step(engine, relation);
         while (turn == HEAVY_UNTIL_SETTLED && has_pending(relation)) {
             observe(engine);
-            step(engine, relation);
+            engine_step(engine, relation);
         }
     }
     return stepped;
@@ -127,7 +125,7 @@ Outcome engine_evaluate(Engine *engine, const u32 *starts, size_t start_count, c
         for (size_t i = 0; i < member_count; i++) {
             Relation *relation = engine->relations.at[members[2 * i]];
             relation->keeps_held = false;
-            step(engine, relation);
+            engine_step(engine, relation);
         }
         engine->stopping = false;
     }
@@ -143,6 +141,7 @@ void engine_free(Engine *engine) {
     RELEASE(engine->offers);
     RELEASE(engine->parts);
     RELEASE(engine->yields);
+    RELEASE(engine->trials);
     RELEASE(engine->text);
     memo_free(&engine->matches);
     symbols_free(&engine->symbols);

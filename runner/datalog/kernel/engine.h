@@ -7,6 +7,7 @@
 typedef struct Engine Engine;
 typedef struct Graph Graph;
 typedef struct Index Index;
+typedef struct Relation Relation;
 typedef struct Routine Routine;
 
 /* ROWS keeps whole rows. SETS maps all columns but the last to a set. RECORDS numbers the values of a type, each a
@@ -23,12 +24,14 @@ typedef struct { Words columns; Table taken; } Domain;
 
 enum { FRESH = 1, LOGGED = 2, STALE = 4, REFUSING = 8, EXEMPT = 16 };
 
-typedef struct {
+struct Relation {
     Storage storage;
     Table table;
     /* Rules see the entries below `committed`. Those from `newest` on are the delta of a relation of rows. */
     u32 committed, newest;
     u64 size;
+    /* Whether each entry of a relation of rows is erased. A row that comes back gets a new entry. */
+    VECTOR(u8) erased;
     VECTOR(Index *) indexes;
     VECTOR(Routine *) readers;
     double seconds;
@@ -39,29 +42,37 @@ typedef struct {
     VECTOR(u8) flags;
     Words offered, delta;
     Graph *graph;
-    /* The union of all sets, once a rule has asked for it. */
-    bool keeps_held;
+    /* The union of all sets, once a rule has asked for it. It may have too much while values are being erased. */
+    bool keeps_held, held_is_stale;
     Set held;
     /* For each mark, the earlier set of every key that has changed since. */
     bool logs;
     VECTOR(Change) log;
-    /* The sets as rows, once an index needs the last column. `shown` is how much of each set is there. */
-    bool expands;
+    /* The sets as rows, once an index needs the last column. `shown` is how much of each set is there, and
+       `to_show` how many rows there will be. Once the relation `has_lost` values, some rows are no longer true. */
+    bool expands, has_lost;
+    u64 to_show;
     Table expanded;
     Words shown, stale;
     /* A key whose set would pass `limit` refuses all that comes for it, until it is made exempt. */
     u32 limit;
     Words refusing;
 
-    /* With provenance: when each row came. */
+    /* With `dates`: when each row came. A key's long chain of gains is moved to `dated`, with the steps in `ages`. */
     VECTOR(Batch) batches;
     VECTOR(Gain) gains;
-    Words last_gain;
+    Words last_gain, ages;
+    Table dated;
+
+    /* For retraction: the rows that may have lost their support, a log of those that had, and the entries of that log
+       which may have another derivation. */
+    Relation *suspects, *lost;
+    Words hopeful;
 
     /* For RECORDS, the members of each branch as a bitmap, up to the value `classified`. */
     VECTOR(Words) branches;
     u32 classified, first_identity;
-} Relation;
+};
 
 typedef struct { u32 first, last, count; } Bucket;
 
@@ -75,6 +86,8 @@ struct Index {
     Table keys, projections;
     VECTOR(Bucket) buckets;
     Words next;
+    /* For retraction, how many rows each projection stands for. */
+    Words alive;
     /* The work that was done for lack of this index. It is built when that would have paid for it. */
     u64 regret;
 };
@@ -101,7 +114,8 @@ typedef struct {
 
 struct Engine {
     Host host;
-    bool provenance, profile, ordering;
+    /* Both provenance and retraction need the `dates` of rows. */
+    bool provenance, dates, profile, ordering;
     Symbols symbols;
     Sets sets;
     VECTOR(Relation *) relations;
@@ -111,7 +125,7 @@ struct Engine {
     /* The pending sets of all relations, and the first free place among them. */
     VECTOR(Offer) offers;
     u32 free_offer;
-    Words parts, yields;
+    Words parts, yields, trials;
     VECTOR(char) text;
     Memo matches;
     Routine *running;
@@ -130,6 +144,7 @@ u32 relation_add_key(Relation *relation, const u32 *key);
 bool slot_offer(Engine *engine, Slot *slot, Set set);
 Set slot_take(Engine *engine, Slot *slot);
 void relation_offer(Engine *engine, Relation *relation, u32 entry, Set set);
+void relation_store(Engine *engine, Relation *relation, const u32 *row);
 Set relation_accept(Engine *engine, Relation *relation, u32 entry, Set set);
 void relation_commit(Engine *engine, Relation *relation);
 void relation_end_delta(Relation *relation);
@@ -140,8 +155,14 @@ static inline bool has_sets(const Relation *relation) {
     return relation->storage == SETS || relation->storage == COPIED;
 }
 
+static inline bool is_erased(const Relation *relation, u32 entry) {
+    return entry < relation->erased.count && relation->erased.at[entry];
+}
+
 static inline void relation_insert(Relation *relation, const u32 *row) {
-    if (!relation->domains.count || relation_claim(relation, row)) table_add(&relation->table, row);
+    if (relation->domains.count && !relation_claim(relation, row)) return;
+    u32 entry = table_add(&relation->table, row);
+    if (is_erased(relation, entry)) table_renew(&relation->table, entry, row);
 }
 
 static inline u32 visible_entries(const Relation *relation) {
@@ -160,12 +181,21 @@ static inline bool has_delta(const Relation *relation) {
 u32 relation_mark(Relation *relation);
 void relation_rewind(Engine *engine, Relation *relation, u32 mark);
 void relation_exempt(Relation *relation);
-u32 relation_age(const Engine *engine, const Relation *relation, const u32 *row);
+void relation_forget(Engine *engine, Relation *relation);
+bool relation_has(const Engine *engine, const Relation *relation, const u32 *row);
+u32 relation_age(Engine *engine, Relation *relation, const u32 *row);
+
+/* retraction.c */
+void relation_refute(Engine *engine, Relation *relation, const u32 *checks, size_t count);
+void relation_erase(Engine *engine, Relation *relation, u32 mark);
+void relation_rederive(Engine *engine, Relation *relation, const u32 *checks, size_t count);
+void relation_limit_again(Relation *relation, const Relation *keys, u32 mark);
 
 /* index.c */
 Index *index_for(Relation *relation, bool expanded, const u32 *columns, u32 key_width, u32 width);
 void index_update(Engine *engine, Index *index);
 void index_clear(Index *index);
+u32 *index_alive(Index *index, u32 entry);
 
 static inline const Table *index_source(const Index *index) {
     return index->expanded ? &index->relation->expanded : &index->relation->table;
@@ -173,30 +203,36 @@ static inline const Table *index_source(const Index *index) {
 
 /* How many rows the index has yet to take in. */
 static inline u64 index_lag(const Index *index) {
-    return (index->expanded ? index->relation->size : visible_entries(index->relation)) - index->next.count;
+    return (index->expanded ? index->relation->to_show : visible_entries(index->relation)) - index->next.count;
 }
 
 /* graph.c */
 void graph_link(Engine *engine, Relation *relation, u32 from, u32 to, u32 label);
 void graph_cut(Relation *relation, u32 from, u32 to, u32 label);
+void graph_remove_cut_edges(Relation *relation);
 void graph_propagate(Engine *engine, Relation *relation);
 void graph_spread_refusals(Relation *relation);
 void graph_free(Relation *relation);
 
 /* routine.c */
 u32 routine_define(Engine *engine, const u32 *plan);
+bool routine_may_match(const Routine *routine);
 void routine_reset(Engine *engine, Routine *routine);
 void routine_free(Routine *routine);
 void memo_free(Memo *memo);
 
 /* machine.c */
 void routine_run(Engine *engine, Routine *routine);
+/* A trial is a row, the step before which its premises must have come, and a verdict. */
+enum Verdict { UNDERIVED, TOO_YOUNG, SUPPORTED };
+void routine_try(Engine *engine, Routine *routine, u32 *trials, size_t count, u32 width);
 
 /* functors.c. False where there is no result. */
 bool apply_functor(Engine *engine, u32 functor, const u32 *arguments, u32 count, u32 *result);
 
 /* engine.c */
 void engine_look_up(Engine *engine);
+void engine_step(Engine *engine, Relation *relation);
 void engine_collect_garbage(Engine *engine);
 Outcome engine_evaluate(Engine *engine, const u32 *starts, size_t start_count, const u32 *members, size_t member_count);
 void engine_free(Engine *engine);

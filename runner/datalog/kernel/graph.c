@@ -78,7 +78,9 @@ static void dissolve_cycle(Graph *graph, u32 leader) {
     graph->vertices.at[leader].next_member = NONE;
 }
 
-static void remove_cut_edges(Graph *graph) {
+void graph_remove_cut_edges(Relation *relation) {
+    Graph *graph = relation->graph;
+    if (!graph || !graph->cuts.count) return;
     Words *sources = &graph->stack;
     sources->count = 0;
     for (u32 i = 0; i < graph->cuts.count; i++) PUSH(*sources, table_row(&graph->cuts, i)[0]);
@@ -194,11 +196,27 @@ static void reorder(Engine *engine, Relation *relation) {
     graph->wasted = 0;
 }
 
+/* What the members of a cycle have taken may have had to pass one that refused it, and then nothing supports it. */
+static void suspect_cycle(Engine *engine, Relation *relation, u32 leader, Set set) {
+    const Vertex *vertices = relation->graph->vertices.at;
+    u32 member = leader;
+    while (member != NONE && !(relation->flags.at[member] & REFUSING)) member = vertices[member].next_member;
+    if (member == NONE) return;
+    for (member = leader; member != NONE; member = vertices[member].next_member) {
+        Set taken = set_intersection(&engine->sets, set, relation->slots.at[member].gain);
+        if (!taken || relation->flags.at[member] & REFUSING) continue;
+        u32 entry = relation_add_key(relation->suspects, table_row(&relation->table, member));
+        relation_offer(engine, relation->suspects, entry, taken);
+    }
+}
+
+/* The members get the set in the same step, so that none seems to support another. */
 static void visit_cycle(Engine *engine, Relation *relation, u32 leader) {
     Graph *graph = relation->graph;
     Vertex *vertices = graph->vertices.at;
     Slot *slots = relation->slots.at;
     Set set = slot_take(engine, &slots[leader]);
+    engine->steps += engine->dates;
     for (u32 member = leader; member != NONE; member = vertices[member].next_member) {
         bool again = slots[member].gain;
         Set gain = relation_accept(engine, relation, member, set);
@@ -212,12 +230,13 @@ static void visit_cycle(Engine *engine, Relation *relation, u32 leader) {
             if (target != leader && slot_offer(engine, &slots[target], gain)) enqueue(graph, vertices[target].rank);
         }
     }
+    if (relation->suspects && vertices[leader].next_member != NONE) suspect_cycle(engine, relation, leader, set);
 }
 
 void graph_propagate(Engine *engine, Relation *relation) {
     Graph *graph = relation->graph;
     add_vertices(relation);
-    if (graph->cuts.count) remove_cut_edges(graph);
+    graph_remove_cut_edges(relation);
     size_queue(graph);
     for (;;) {
         if (engine->ordering && graph->wasted > (graph->vertices.count + graph->edges) / 4) reorder(engine, relation);

@@ -1,6 +1,8 @@
 /* What a relation remembers between evaluations: its changes, its refusing keys, and the age of its rows. */
 #include "engine.h"
 
+#define LONG_CHAIN 24
+
 /* Names the present state, so that `relation_rewind` can find what has come since. */
 u32 relation_mark(Relation *relation) {
     if (!has_sets(relation)) return relation->committed;
@@ -20,9 +22,8 @@ void relation_rewind(Engine *engine, Relation *relation, u32 mark) {
     for (size_t i = mark; i < relation->log.count; i++) {
         Change change = relation->log.at[i];
         Slot *slot = &relation->slots.at[change.entry];
-        if (slot->gain) continue;
+        if (slot->gain || !(slot->gain = set_difference(&engine->sets, slot->set, change.set))) continue;
         PUSH(relation->delta, change.entry);
-        slot->gain = set_difference(&engine->sets, slot->set, change.set);
         u8 *flags = &relation->flags.at[change.entry];
         *flags = (u8)((*flags & ~FRESH) | (change.set ? 0 : FRESH));
     }
@@ -34,17 +35,52 @@ void relation_exempt(Relation *relation) {
     relation->refusing.count = 0;
 }
 
-/* The step that committed the row, or NONE. It needs provenance. */
-u32 relation_age(const Engine *engine, const Relation *relation, const u32 *row) {
+/* Drops what only a `relation_rewind` to an earlier mark would need. */
+void relation_forget(Engine *engine, Relation *relation) {
+    relation_mark(relation);
+    RELEASE(relation->log);
+    if (relation->lost) relation_clear(engine, relation->lost);
+}
+
+bool relation_has(const Engine *engine, const Relation *relation, const u32 *row) {
     u32 entry = table_find(&relation->table, row);
-    if (has_sets(relation)) {
-        u32 at = entry < relation->last_gain.count ? relation->last_gain.at[entry] : 0;
-        for (; at; at = relation->gains.at[at - 1].older) {
-            const Gain *gain = &relation->gains.at[at - 1];
-            if (set_has(&engine->sets, gain->set, row[relation->table.width])) return gain->step;
+    if (entry >= relation->committed) return false;
+    if (!has_sets(relation)) return !is_erased(relation, entry);
+    return set_has(&engine->sets, relation->slots.at[entry].set, row[relation->table.width]);
+}
+
+/* Moves the key's chain of gains to the table `dated`. The newest gain of a value counts. */
+static void date_members(Engine *engine, Relation *relation, u32 entry) {
+    for (u32 at = relation->last_gain.at[entry]; at; at = relation->gains.at[at - 1].older) {
+        Gain *gain = &relation->gains.at[at - 1];
+        Block spare;
+        View view = set_view(&engine->sets, gain->set, &spare);
+        FOR_MEMBERS(member, view) {
+            u32 place = table_add(&relation->dated, (u32[]){entry, member});
+            EXTEND(relation->ages, relation->dated.count);
+            if (relation->ages.at[place] < gain->step) relation->ages.at[place] = gain->step;
         }
-        return NONE;
+        engine->sets.effort += set_size(&engine->sets, gain->set);
+        gain->set = 0;
     }
+    relation->last_gain.at[entry] = 0;
+}
+
+static u32 member_age(Engine *engine, Relation *relation, u32 entry, u32 member) {
+    u32 at = entry < relation->last_gain.count ? relation->last_gain.at[entry] : 0;
+    for (u32 links = 0; at && links < LONG_CHAIN; at = relation->gains.at[at - 1].older, links++) {
+        const Gain *gain = &relation->gains.at[at - 1];
+        if (set_has(&engine->sets, gain->set, member)) return gain->step;
+    }
+    if (at) date_members(engine, relation, entry);
+    u32 place = table_find(&relation->dated, (u32[]){entry, member});
+    return place == NONE ? NONE : relation->ages.at[place];
+}
+
+/* The step that last committed the row, or NONE. It needs `dates`. */
+u32 relation_age(Engine *engine, Relation *relation, const u32 *row) {
+    u32 entry = table_find(&relation->table, row);
+    if (has_sets(relation)) return member_age(engine, relation, entry, row[relation->table.width]);
     size_t low = 0, high = relation->batches.count;
     while (low < high) {
         size_t middle = (low + high) / 2;

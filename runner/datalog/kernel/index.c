@@ -27,7 +27,7 @@ static void expand_key(Engine *engine, Relation *relation, u32 entry) {
         row[last] = member;
         table_append(&relation->expanded, row);
     }
-    relation->shown.at[entry] = set;
+    relation->shown.at[entry] = relation->has_lost ? set_union(&engine->sets, set, relation->shown.at[entry]) : set;
     relation->flags.at[entry] &= (u8)~STALE;
     /* A stop loses nothing: a key that is expanded again gives only what is new. */
     engine->sets.effort += relation->expanded.count - before;
@@ -42,6 +42,7 @@ static void expand(Engine *engine, Relation *relation) {
     }
     for (size_t i = 0; i < relation->stale.count; i++) expand_key(engine, relation, relation->stale.at[i]);
     relation->stale.count = 0;
+    relation->to_show = relation->expanded.count;
 }
 
 void index_update(Engine *engine, Index *index) {
@@ -56,9 +57,14 @@ void index_update(Engine *engine, Index *index) {
         const u32 *row = table_row(source, entry);
         for (size_t i = 0; i < index->columns.count; i++) key[i] = row[index->columns.at[i]];
         index->next.at[entry] = NONE;
+        if (is_erased(index->relation, entry)) continue;
         if (projects) {
-            u32 known = index->projections.count;
-            if (table_add(&index->projections, key) < known) continue;
+            u32 known = index->projections.count, projection = table_add(&index->projections, key);
+            if (engine->dates) {
+                EXTEND(index->alive, index->projections.count);
+                index->alive.at[projection]++;
+            }
+            if (projection < known) continue;
         }
         u32 place = table_add(&index->keys, key);
         if (place == index->buckets.count) {
@@ -72,10 +78,20 @@ void index_update(Engine *engine, Index *index) {
     }
 }
 
+/* How many rows have the same projection as `entry`. NULL unless the index projects and has taken that entry in. */
+u32 *index_alive(Index *index, u32 entry) {
+    if (index->columns.count == index->keys.width || entry >= index->next.count) return NULL;
+    u32 key[MAX_WIDTH];
+    const u32 *row = table_row(&index->relation->table, entry);
+    for (size_t i = 0; i < index->columns.count; i++) key[i] = row[index->columns.at[i]];
+    return &index->alive.at[table_find(&index->projections, key)];
+}
+
 void index_clear(Index *index) {
     table_free(&index->keys);
     table_free(&index->projections);
     RELEASE(index->buckets);
     RELEASE(index->next);
+    RELEASE(index->alive);
     index->regret = 0;
 }

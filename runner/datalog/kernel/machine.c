@@ -44,6 +44,7 @@ static void each_new(Machine *machine, const u32 *operands) {
         u32 entry = guard_leads ? table_find_word(&relation->table, guard->rows[i])
                     : sets      ? relation->delta.at[i]
                                 : relation->newest + (u32)i;
+        if (is_erased(relation, entry)) continue;
         if (guard_leads && (entry == NONE || !relation->slots.at[entry].gain)) continue;
         const u32 *row = table_row(&relation->table, entry);
         if (whole) {
@@ -69,11 +70,20 @@ static bool scan(Machine *machine, const u32 *operands) {
     bool sets = has_sets(relation);
     for (u32 entry = 0, end = visible_entries(relation); entry < end; entry++) {
         engine_tick(machine->engine);
-        if (sets && !(machine->registers[operands[1]] = relation->slots.at[entry].set)) continue;
+        if (sets ? !(machine->registers[operands[1]] = relation->slots.at[entry].set) : is_erased(relation, entry)) continue;
         bind(machine->registers, operands + 2, table_row(&relation->table, entry));
         if (run(machine, next)) return true;
     }
     return false;
+}
+
+/* An index keeps the entries of rows that are gone. One may still stand for others with the same projection. */
+static bool is_gone(Machine *machine, Index *index, u32 entry) {
+    const Relation *relation = index->relation;
+    if (index->expanded) return !relation_has(machine->engine, relation, table_row(&relation->expanded, entry));
+    if (!is_erased(relation, entry)) return false;
+    const u32 *alive = index_alive(index, entry);
+    return !alive || !*alive;
 }
 
 static bool loop(Machine *machine, const u32 *operands) {
@@ -82,11 +92,11 @@ static bool loop(Machine *machine, const u32 *operands) {
     if (!bucket.count) return false;
     const u32 *pairs = operands + 2 + index->keys.width, *next = after_pairs(pairs);
     const Table *source = index_source(index);
-    bool sets = has_sets(index->relation) && !index->expanded;
+    bool sets = has_sets(index->relation) && !index->expanded, has_lost = index->relation->has_lost;
     for (u32 entry = bucket.first;; entry = index->next.at[entry]) {
         engine_tick(machine->engine);
         machine->registers[operands[1]] = sets ? index->relation->slots.at[entry].set : entry;
-        if (!sets || machine->registers[operands[1]]) {
+        if (sets ? machine->registers[operands[1]] : !has_lost || !is_gone(machine, index, entry)) {
             bind(machine->registers, pairs, table_row(source, entry));
             if (run(machine, next)) return true;
         }
@@ -212,7 +222,7 @@ static bool run(Machine *machine, const u32 *code) {
         case OP_FIND: {
             const Relation *relation = machine->relations[operands[0]];
             u32 entry = find_key(machine, &relation->table, operands + 2);
-            if (entry >= visible_entries(relation)) return false;
+            if (entry >= visible_entries(relation) || is_erased(relation, entry)) return false;
             if (!has_sets(relation)) registers[operands[1]] = entry;
             else if (!(registers[operands[1]] = relation->slots.at[entry].set)) return false;
             code += 3 + relation->table.width;
@@ -228,7 +238,8 @@ static bool run(Machine *machine, const u32 *code) {
         case OP_LACKS: {
             const Relation *relation = machine->relations[operands[0]];
             u32 entry = find_key(machine, &relation->table, operands + 1);
-            if (entry < relation->committed && (!has_sets(relation) || relation->slots.at[entry].set)) return false;
+            bool known = entry < relation->committed;
+            if (known && (has_sets(relation) ? relation->slots.at[entry].set : !is_erased(relation, entry))) return false;
             code += 2 + relation->table.width;
             break;
         }
@@ -289,6 +300,14 @@ static bool run(Machine *machine, const u32 *code) {
             if (run(machine, operands + 2) != (bool)operands[0]) return false;
             code += 3 + operands[1];
             break;
+        case OP_OLDER: {
+            Relation *relation = machine->relations[operands[0]];
+            const u32 *row = read_key(machine, operands + 1, relation->expanded.width);
+            machine->trial[1] = TOO_YOUNG;
+            if (machine->trial[0] != NONE && relation_age(machine->engine, relation, row) >= machine->trial[0]) return false;
+            code += 2 + relation->expanded.width;
+            break;
+        }
         case OP_COLLECT: {
             Memo *memo = &machine->routine->memos.at[operands[1]];
             const u32 *inner = operands + 2 + memo->questions.width;
@@ -346,16 +365,32 @@ static bool run(Machine *machine, const u32 *code) {
     }
 }
 
+static void start(Machine *machine, Engine *engine, Routine *routine) {
+    memset(machine, 0, offsetof(Machine, key));
+    machine->engine = engine;
+    machine->sets = &engine->sets;
+    machine->routine = engine->running = routine;
+    machine->registers = routine->registers.at;
+    machine->relations = routine->relations.at;
+    machine->indexes = routine->indexes.at;
+}
+
+/* Runs a routine of one stage for each trial, with its row in the first registers. The caller resets the routine. */
+void routine_try(Engine *engine, Routine *routine, u32 *trials, size_t count, u32 width) {
+    Machine machine;
+    start(&machine, engine, routine);
+    for (; count--; trials += width + 2) {
+        engine_tick(engine);
+        for (u32 i = 0; i < width; i++) machine.registers[i] = trials[i];
+        machine.trial = trials + width;
+        if (run(&machine, routine->code.at)) machine.trial[1] = SUPPORTED;
+    }
+}
+
 /* Runs each stage on what the earlier ones left in the temporary relations. The caller resets the routine. */
 void routine_run(Engine *engine, Routine *routine) {
     Machine machine;
-    memset(&machine, 0, offsetof(Machine, key));
-    machine.engine = engine;
-    machine.sets = &engine->sets;
-    machine.routine = engine->running = routine;
-    machine.registers = routine->registers.at;
-    machine.relations = routine->relations.at;
-    machine.indexes = routine->indexes.at;
+    start(&machine, engine, routine);
     for (size_t stage = 0; stage < routine->stages.count; stage++) {
         run(&machine, routine->code.at + routine->stages.at[stage]);
         for (size_t i = 0; i < routine->temporaries.count; i++) {

@@ -15,6 +15,8 @@ typedef struct {
     size_t first_yield;
     u64 terms;
     u32 total;
+    /* In a trial: its step and its verdict. */
+    u32 *trial;
     u32 key[MAX_WIDTH];
 } Machine;
 

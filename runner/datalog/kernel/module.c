@@ -53,7 +53,7 @@ static int call_matcher(void *context, u32 pattern, u32 text) {
 }
 
 static PyObject *guarded(Method *method, bool changes, Kernel *kernel, PyObject *arguments) {
-    if (kernel->broken) return PyErr_Format(PyExc_RuntimeError, "the run was interrupted and cannot be used");
+    if (kernel->broken) return PyErr_Format(PyExc_RuntimeError, "the run was interrupted or closed, and cannot be used");
     if (kernel->released || (changes && kernel->evaluating)) return PyErr_Format(PyExc_RuntimeError, "the run is solving");
     jmp_buf here, *outer = landing;
     PyObject *volatile result = NULL;
@@ -138,6 +138,65 @@ static PyObject *kernel_evaluate(Kernel *kernel, PyObject *arguments) {
     return PyBool_FromLong(outcome == STOPPED);
 }
 
+static PyObject *kernel_shadow(Kernel *kernel, PyObject *arguments) {
+    unsigned number, suspects, lost;
+    Relation *relation = PyArg_ParseTuple(arguments, "III", &number, &suspects, &lost) ? relation_at(kernel, number) : NULL;
+    if (!relation || !(relation->suspects = relation_at(kernel, suspects))) return NULL;
+    return (relation->lost = relation_at(kernel, lost)) ? Py_NewRef(Py_None) : NULL;
+}
+
+static PyObject *kernel_pending(Kernel *kernel, PyObject *arguments) {
+    const char *numbers;
+    Py_ssize_t length;
+    if (!PyArg_ParseTuple(arguments, "y#", &numbers, &length)) return NULL;
+    for (u32 i = 0; i < length / 4; i++) {
+        Relation *relation = relation_at(kernel, WORDS(numbers)[i]);
+        if (!relation) return NULL;
+        if (has_pending(relation)) PUSH(kernel->out, i);
+    }
+    return words_object(kernel->out.at, kernel->out.count);
+}
+
+static PyObject *hold_trials(Kernel *kernel, PyObject *arguments, void hold(Engine *, Relation *, const u32 *, size_t)) {
+    unsigned number;
+    const char *checks;
+    Py_ssize_t length;
+    PyObject *observer;
+    if (!PyArg_ParseTuple(arguments, "Iy#O", &number, &checks, &length, &observer)) return NULL;
+    Relation *relation = relation_at(kernel, number);
+    if (!relation) return NULL;
+    kernel->observer = observer;
+    kernel->evaluating = true;
+    give_lock(kernel);
+    hold(&kernel->engine, relation, WORDS(checks), (size_t)length / 4);
+    take_lock(kernel);
+    kernel->observer = NULL;
+    Py_RETURN_NONE;
+}
+
+static PyObject *kernel_refute(Kernel *kernel, PyObject *arguments) { return hold_trials(kernel, arguments, relation_refute); }
+
+static PyObject *kernel_rederive(Kernel *kernel, PyObject *arguments) {
+    return hold_trials(kernel, arguments, relation_rederive);
+}
+
+static PyObject *kernel_erase(Kernel *kernel, PyObject *arguments) {
+    unsigned number, mark;
+    Relation *relation = PyArg_ParseTuple(arguments, "II", &number, &mark) ? relation_at(kernel, number) : NULL;
+    if (!relation) return NULL;
+    relation_erase(&kernel->engine, relation, mark);
+    Py_RETURN_NONE;
+}
+
+static PyObject *kernel_limit_again(Kernel *kernel, PyObject *arguments) {
+    unsigned number, log, mark;
+    Relation *relation = PyArg_ParseTuple(arguments, "III", &number, &log, &mark) ? relation_at(kernel, number) : NULL;
+    Relation *keys = relation ? relation_at(kernel, log) : NULL;
+    if (!keys) return NULL;
+    relation_limit_again(relation, keys, mark);
+    Py_RETURN_NONE;
+}
+
 static PyObject *kernel_search(Kernel *kernel, PyObject *arguments) {
     unsigned number;
     const char *given;
@@ -167,6 +226,11 @@ static PyObject *kernel_steps(Kernel *kernel, PyObject *arguments) {
     return PyLong_FromUnsignedLong(kernel->engine.steps);
 }
 
+static PyObject *kernel_effort(Kernel *kernel, PyObject *arguments) {
+    (void)arguments;
+    return PyLong_FromUnsignedLongLong(kernel->engine.sets.effort);
+}
+
 static PyObject *kernel_watch(Kernel *kernel, PyObject *arguments) {
     unsigned number, limit;
     Relation *relation = PyArg_ParseTuple(arguments, "II", &number, &limit) ? relation_at(kernel, number) : NULL;
@@ -186,12 +250,16 @@ ON_RELATION(size, PyLong_FromUnsignedLongLong(relation->size))
 ON_RELATION(mark, PyLong_FromUnsignedLong(relation_mark(relation)))
 ON_RELATION(commit_seconds, PyFloat_FromDouble(relation->seconds))
 ON_RELATION(clear, relation_clear(&kernel->engine, relation), Py_NewRef(Py_None))
+ON_RELATION(forget, relation_forget(&kernel->engine, relation), Py_NewRef(Py_None))
+ON_RELATION(remove_cut_edges, graph_remove_cut_edges(relation), Py_NewRef(Py_None))
 ON_RELATION(exempt, relation_exempt(relation), Py_NewRef(Py_None))
 
 /* Each with whether it changes what rules see. */
 #define METHODS(X) \
     X(declare, true) X(domain, true) X(constant, true) X(define, true) X(watch, true) X(load, true) X(load_packed, true) \
     X(record, true) X(evaluate, true) X(search, true) X(mark, true) X(clear, true) X(exempt, true) X(symbol, true) \
+    X(shadow, true) X(refute, true) X(erase, true) X(rederive, true) X(limit_again, true) X(forget, true) \
+    X(remove_cut_edges, true) X(pending, false) X(effort, false) \
     X(symbols, false) X(fields, false) X(size, false) X(rows, false) X(sets, false) X(members, false) \
     X(refused, false) X(age, false) X(steps, false) X(cost, false) X(commit_seconds, false)
 #define AS_FUNCTION(name, changes) \
@@ -200,14 +268,23 @@ ON_RELATION(exempt, relation_exempt(relation), Py_NewRef(Py_None))
     }
 #define AS_ENTRY(name, changes) {#name, call_##name, METH_VARARGS, NULL},
 METHODS(AS_FUNCTION)
-static PyMethodDef methods[] = {METHODS(AS_ENTRY){0}};
+
+static PyObject *close_kernel(PyObject *self, PyObject *arguments) {
+    (void)arguments;
+    Kernel *kernel = (Kernel *)self;
+    if (kernel->evaluating) return PyErr_Format(PyExc_RuntimeError, "the run is solving");
+    kernel->broken = true;
+    engine_free(&kernel->engine);
+    Py_RETURN_NONE;
+}
+static PyMethodDef methods[] = {METHODS(AS_ENTRY){"close", close_kernel, METH_VARARGS, NULL}, {0}};
 
 static PyObject *new_kernel(PyTypeObject *type, PyObject *arguments, PyObject *keywords) {
-    static char *names[] = {"matcher", "provenance", "profile", "ordering", "remembering", NULL};
+    static char *names[] = {"matcher", "provenance", "dates", "profile", "ordering", "remembering", NULL};
     PyObject *matcher;
-    int provenance, profile, ordering, remembering;
-    if (!PyArg_ParseTupleAndKeywords(arguments, keywords, "Opppp", names, &matcher, &provenance, &profile, &ordering,
-                                     &remembering)) {
+    int provenance, dates, profile, ordering, remembering;
+    if (!PyArg_ParseTupleAndKeywords(arguments, keywords, "Oppppp", names, &matcher, &provenance, &dates, &profile,
+                                     &ordering, &remembering)) {
         return NULL;
     }
     Kernel *kernel = (Kernel *)PyType_GenericAlloc(type, 0);
@@ -216,6 +293,7 @@ static PyObject *new_kernel(PyTypeObject *type, PyObject *arguments, PyObject *k
     kernel->engine = (Engine){
         .host = {call_observer, call_matcher, kernel},
         .provenance = provenance,
+        .dates = provenance || dates,
         .profile = profile,
         .ordering = ordering,
         .sets.remembers = remembering,

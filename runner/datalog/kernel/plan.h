@@ -35,7 +35,8 @@
     X(CALL)       /* functor, result, [argument] */ \
     X(RANGE)      /* 0 to 2 for signed, unsigned or float, result, [argument] */ \
     X(EXISTS)     /* whether it must, inner */ \
-    X(FOUND)      /* ends the inner code of EXISTS */ \
+    X(FOUND)      /* ends the inner code of EXISTS, or a trial */ \
+    X(OLDER)      /* relation, a register for each column: the row came before the one that is on trial */ \
     X(COLLECT)    /* result, memo, key that starts with a set, inner: the union of what it yields */ \
     X(YIELD)      /* set */ \
     X(AGGREGATE)  /* result, one of the Totals, memo, key, inner */ \

@@ -8,6 +8,7 @@ void relation_init(Engine *engine, Relation *relation, Storage storage, u32 widt
     *relation = (Relation){.storage = storage, .limit = NONE, .first_identity = engine->identities};
     relation->table.width = width - has_sets(relation);
     relation->expanded.width = width;
+    relation->dated.width = 2;
     EXTEND(relation->branches, branches);
     engine->identities += branches;
 }
@@ -15,6 +16,7 @@ void relation_init(Engine *engine, Relation *relation, Storage storage, u32 widt
 static void free_rows(Relation *relation) {
     table_free(&relation->table);
     table_free(&relation->expanded);
+    table_free(&relation->dated);
     graph_free(relation);
     RELEASE(relation->slots);
     RELEASE(relation->flags);
@@ -27,6 +29,9 @@ static void free_rows(Relation *relation) {
     RELEASE(relation->batches);
     RELEASE(relation->gains);
     RELEASE(relation->last_gain);
+    RELEASE(relation->ages);
+    RELEASE(relation->erased);
+    RELEASE(relation->hopeful);
     for (size_t i = 0; i < relation->indexes.count; i++) index_clear(relation->indexes.at[i]);
     for (size_t i = 0; i < relation->domains.count; i++) table_free(&relation->domains.at[i].taken);
 }
@@ -37,8 +42,8 @@ void relation_clear(Engine *engine, Relation *relation) {
         if (relation->slots.at[entry].more) slot_take(engine, &relation->slots.at[entry]);
     }
     free_rows(relation);
-    relation->size = relation->committed = relation->newest = relation->held = 0;
-    relation->keeps_held = relation->logs = relation->expands = false;
+    relation->size = relation->to_show = relation->committed = relation->newest = relation->held = 0;
+    relation->keeps_held = relation->logs = relation->expands = relation->has_lost = false;
 }
 
 void relation_free(Relation *relation) {
@@ -131,6 +136,11 @@ void relation_offer(Engine *engine, Relation *relation, u32 entry, Set set) {
     if (slot_offer(engine, slot, set)) PUSH(relation->offered, entry);
 }
 
+void relation_store(Engine *engine, Relation *relation, const u32 *row) {
+    if (!has_sets(relation)) relation_insert(relation, row);
+    else relation_offer(engine, relation, relation_add_key(relation, row), set_of(&engine->sets, row[relation->table.width]));
+}
+
 static bool refuses(Engine *engine, Relation *relation, u32 entry, Set gain) {
     u8 *flags = &relation->flags.at[entry];
     if (*flags & (REFUSING | EXEMPT)) return *flags & REFUSING;
@@ -159,9 +169,10 @@ Set relation_accept(Engine *engine, Relation *relation, u32 entry, Set set) {
     slot->set = set_union(sets, slot->set, gain);
     slot->gain = all_new ? slot->set : set_union(sets, slot->gain, gain);
     relation->size += set_size(sets, gain);
-    if (engine->provenance && !engine->running) {
+    relation->to_show += set_size(sets, gain);
+    if (engine->dates && !engine->running) {
         EXTEND(relation->last_gain, (size_t)entry + 1);
-        PUSH(relation->gains, (Gain){++engine->steps, relation->last_gain.at[entry], gain});
+        PUSH(relation->gains, (Gain){engine->steps, relation->last_gain.at[entry], gain});
         relation->last_gain.at[entry] = (u32)relation->gains.count;
     }
     return gain;
@@ -174,8 +185,9 @@ static void add_part(Engine *engine, Set set) {
 /* What was pending becomes visible, and is the delta until `relation_end_delta`. */
 void relation_commit(Engine *engine, Relation *relation) {
     if (!has_sets(relation)) {
-        relation->size = relation->committed = relation->table.count;
-        if (engine->provenance) PUSH(relation->batches, (Batch){engine->steps, relation->committed});
+        relation->size += relation->table.count - relation->committed;
+        relation->committed = relation->table.count;
+        if (engine->dates) PUSH(relation->batches, (Batch){engine->steps, relation->committed});
         return;
     }
     relation->newest = relation->committed = relation->table.count;

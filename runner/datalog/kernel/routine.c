@@ -45,6 +45,13 @@ void memo_free(Memo *memo) {
     RELEASE(memo->answers);
 }
 
+bool routine_may_match(const Routine *routine) {
+    for (size_t i = 0; i < routine->needed.count; i++) {
+        if (!routine->needed.at[i]->size) return false;
+    }
+    return true;
+}
+
 /* Forgets what held for one firing only. */
 void routine_reset(Engine *engine, Routine *routine) {
     for (size_t i = 0; i < routine->temporaries.count; i++) relation_clear(engine, routine->temporaries.at[i]);

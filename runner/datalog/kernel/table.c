@@ -51,7 +51,8 @@ static void remap_words(Table *table) {
     size_t size = 16;
     while (size < 2 * (size_t)table->count) size *= 2;
     resize_cells(&table->cells, &table->mask, size);
-    for (u32 entry = 0; entry < table->count; entry++) {
+    /* Of a row that was renewed, the latest entry has to be found first. */
+    for (u32 entry = table->count; entry--;) {
         place_cell(table->cells, table->mask, (Cell){hash_word(table->rows[entry]), entry + 1});
     }
 }
@@ -71,6 +72,17 @@ u32 table_add_new(Table *table, const u32 *row, u32 hash) {
         place_cell(table->cells, table->mask, (Cell){hash, entry + 1});
     }
     return entry;
+}
+
+void table_renew(Table *table, u32 entry, const u32 *row) {
+    u32 renewed = table_append(table, row) + 1;
+    if (!table->cells) {
+        table->direct[row[0]] = renewed;
+        return;
+    }
+    u32 at = hash_row(row, table->width);
+    while (table->cells[at & table->mask].entry != entry + 1) at++;
+    table->cells[at & table->mask].entry = renewed;
 }
 
 void table_clear(Table *table) {

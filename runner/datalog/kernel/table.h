@@ -23,6 +23,8 @@ extern _Thread_local size_t impending;
 /* Stores a row without looking for it. Such a table can only be read by number. */
 u32 table_append(Table *table, const u32 *row);
 u32 table_add_new(Table *table, const u32 *row, u32 hash);
+/* Stores the row of `entry` again, and from now on finds it under its new number. */
+void table_renew(Table *table, u32 entry, const u32 *row);
 void table_clear(Table *table);
 void table_free(Table *table);
 

@@ -70,11 +70,6 @@ static bool read_kinds(const char *bytes, Py_ssize_t length, u32 width, u32 *kin
     return true;
 }
 
-static void store(Engine *engine, Relation *relation, const u32 *row) {
-    if (!has_sets(relation)) relation_insert(relation, row);
-    else relation_offer(engine, relation, relation_add_key(relation, row), set_of(&engine->sets, row[relation->table.width]));
-}
-
 PyObject *kernel_symbol(Kernel *kernel, PyObject *arguments) {
     PyObject *text;
     u32 number;
@@ -128,7 +123,7 @@ PyObject *kernel_load(Kernel *kernel, PyObject *arguments) {
     if (!relation || !read_kinds(bytes, length, relation->expanded.width, kinds)) return NULL;
     for (Py_ssize_t i = 0; i < PyList_Size(rows); i++) {
         if (!read_row(kernel, PyList_GetItem(rows, i), kinds, relation->expanded.width, row)) return NULL;
-        store(&kernel->engine, relation, row);
+        relation_store(&kernel->engine, relation, row);
     }
     Py_RETURN_NONE;
 }
@@ -169,7 +164,7 @@ PyObject *kernel_load_packed(Kernel *kernel, PyObject *arguments) {
             }
             row[i] = kinds[i] == SYMBOL ? known->at[word] - 1 : word;
         }
-        store(&kernel->engine, relation, row);
+        relation_store(&kernel->engine, relation, row);
     }
     Py_RETURN_NONE;
 }
@@ -186,10 +181,13 @@ static Relation *parse_relation(Kernel *kernel, PyObject *arguments) {
 PyObject *kernel_rows(Kernel *kernel, PyObject *arguments) {
     Relation *relation = parse_relation(kernel, arguments);
     if (!relation) return NULL;
-    if (!has_sets(relation)) {
+    if (!has_sets(relation) && !relation->has_lost) {
         return words_object(relation->table.rows, (size_t)visible_entries(relation) * relation->table.width);
     }
     RESERVE(kernel->out, relation->size * relation->expanded.width);
+    for (u32 entry = 0; !has_sets(relation) && entry < relation->committed; entry++) {
+        if (!is_erased(relation, entry)) put_key(kernel, relation, entry);
+    }
     for (u32 entry = 0; entry < relation->slots.count; entry++) {
         Block spare;
         View view = set_view(&kernel->engine.sets, relation->slots.at[entry].set, &spare);
