@@ -54,8 +54,8 @@ class Kernel:
     def pending(self, relations: bytes, /) -> bytes:
         """The positions of those that have something to commit."""
 
-    def refute(self, relation: int, checks: bytes, observer: Callable[[], bool], /) -> None:
-        """Logs the suspects that have no support as lost. Here and in `rederive`, only an exception may stop it."""
+    def refute(self, relation: int, checks: bytes, observer: Callable[[], bool], since: int, /) -> int:
+        """See `relation_refute`. Here and in `rederive`, the observer may stop it only by an exception."""
 
     def erase(self, relation: int, mark: int, /) -> None: ...
     def rederive(self, relation: int, checks: bytes, observer: Callable[[], bool], /) -> None: ...

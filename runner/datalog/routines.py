@@ -76,30 +76,38 @@ def instances(layout: Layout, rule: Rule) -> tuple[bytes, list[str]]:
     operands = list(dict.fromkeys(["0", *(operand for atom in atoms for operand in atom.operands)]))
     found = routine.temporary(operands, False)
     join = Join(routine, rule.body, variables(operands), partial(_derive, head=found))
-    _bind_head(join, given, rule.head)
+    _bind(join, given, rule.head.operands)
     return routine.assemble(plan(join), ()), operands
 
 
 def check(layout: Layout, rule: Rule, stratum: Collection[str]) -> bytes:
-    """A trial of a row of the head. It looks for a match whose premises in `stratum` are older than that row."""
+    """Given a row of the head, or a key and a set, finds matches whose premises in `stratum` are older than their row."""
     routine = Routine(layout)
     given = [routine.fresh() for _ in rule.head.operands]
     atoms = [literal for literal in rule.body if literal.kind == "atom"]
     premises = [atom for atom in atoms if atom.name in stratum]
 
-    def compare_ages(join: Join) -> None:
-        for premise in premises:
-            join.enumerate(*premise.operands)
-            join.emit(Op.OLDER, routine.relation(premise.name), *routine.registers(premise.operands))
-        join.emit(Op.FOUND)
+    member = rule.head.operands[-1:] if routine.has_sets(rule.head.name) else []
 
-    join = Join(routine, rule.body, variables(o for premise in premises for o in premise.operands), compare_ages)
-    _bind_head(join, given, rule.head)
+    def support(join: Join) -> None:
+        for operand in member:
+            join.enumerate(operand)
+            join.emit(Op.TRIAL, routine.register(operand))
+        ages = join.branch()
+        for premise in premises:
+            ages.enumerate(*premise.operands)
+            ages.emit(Op.OLDER, routine.relation(premise.name), *routine.registers(premise.operands))
+        join.emit(Op.EXISTS, True, *counted([*ages.code, Op.FOUND]), Op.SUPPORT)
+
+    join = Join(routine, rule.body, variables([*member, *(o for atom in premises for o in atom.operands)]), support)
+    _bind(join, given, join.key(rule.head))
+    for operand in member:
+        join.meet(operand, given[-1])
     return routine.assemble(plan(join), (atom.name for atom in atoms))
 
 
-def _bind_head(join: Join, registers: list[int], head: Literal) -> None:
-    for register, operand in zip(registers, head.operands, strict=True):
+def _bind(join: Join, registers: list[int], operands: list[str]) -> None:
+    for register, operand in zip(registers, operands, strict=False):
         if not join.known(operand):
             join.routine.alias(operand, register)
             join.bound.add(operand)

@@ -57,6 +57,7 @@ class UpdatableRun(Run):
         self._users: dict[str, list[int]] = defaultdict(list)
         self._facts: dict[str, dict[Row, None]] = {}
         self._defined: dict[tuple[Any, ...], list[int]] = {}
+        self._heads: dict[str, list[str]] = {}
         self._observe: Callable[[], bool] | None = None
 
     @property
@@ -201,14 +202,18 @@ class UpdatableRun(Run):
         """Takes out what has no support, in waves, and then offers again what has some other derivation."""
         kernel, losers = self._kernel, {}
         suspects = words(*(self._shadow(SUSPECTS, name) for name in members))
+        # A suspect that is older than every lost row which may have led to it has its support elsewhere.
+        since = dict.fromkeys(members, NONE) | {members[at]: 0 for at in memoryview(kernel.pending(suspects)).cast("I")}
         while wave := memoryview(kernel.pending(suspects)).cast("I"):
             for name in map(members.__getitem__, wave):
                 relation, lost = self._numbers[name], self._shadow(LOST, name)
                 checks, mark = words(*self._routines_for("checks", name)), kernel.size(lost)
-                kernel.refute(relation, checks, self._look)
+                oldest, since[name] = kernel.refute(relation, checks, self._look, since[name]), NONE
                 if kernel.size(lost) > mark:
                     starts = self._starts_from(self._routines_for("consequences", name), lost, mark)
                     kernel.evaluate(words(*starts), b"", self._look)
+                    for head in self._suspected_by(name):
+                        since[head] = min(since[head], oldest)
                     kernel.erase(relation, mark)
                     self.erased += kernel.size(lost) - mark
                     losers[name] = checks
@@ -220,6 +225,14 @@ class UpdatableRun(Run):
                 self._routines_for("relinks", name, as_readers=True)
                 self._commit(cut)
                 kernel.clear(cut)
+
+    def _suspected_by(self, name: str) -> list[str]:
+        if name not in self._heads:
+            heads = {self._firings[routine].head for routine in self._routines_for("consequences", name)}
+            self._heads[name] = [
+                head for head in self._strata[self._home[name]].members if shadow(SUSPECTS, head) in heads
+            ]
+        return self._heads[name]
 
     def _publish(self, name: str) -> None:
         before, lost = self._marks[name], self._shadow(LOST, name)

@@ -1,13 +1,19 @@
-"""Keeps the decisions in step with facts that change: makes the new ones, and takes back those that may be stale."""
+"""Keeps the decisions in step with facts that change: makes the new ones, and takes back those that may be stale.
+
+Whether a key still needs its limit can be seen from the solution. Whether a repair is still wanted cannot, since it
+fills the gap that asked for it. It has to be taken back, and is then made again if it is wanted.
+"""
 
 from collections.abc import Mapping, Sequence
 
 from jscfa import datalog
-from jscfa.engines.interface import Facts, Row
+from jscfa.engines.interface import Decision, Facts, Row
 from jscfa.engines.rounds import Observer, Rounds
 
+# An update may take this share of the effort of the fresh solution, and a trifle in any case.
+_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.12, 1_000_000
 # Since the fresh solution, these shares of its rows may be retracted and of its decisions added, and a few in any case.
-_SHARE_ERASED, _FEW_ROWS = 0.25, 100_000
+_SHARE_ERASED, _FEW_ROWS = 0.25, 200_000
 _SHARE_DECIDED, _FEW_DECISIONS = 0.1, 32
 
 
@@ -20,29 +26,66 @@ class Revision(Rounds):
         self.decide()
         self.run.solve(observer)
         self._taught = self._lessons() if self._decides else {}
+        self._allowance = max(_SHARE_OF_EFFORT * self.run.effort, _TRIFLING_EFFORT)
+        self._is_small = self.run.effort < _TRIFLING_EFFORT / 2
         self._most_erased = _SHARE_ERASED * sum(map(self.run.size, program.relations)) + _FEW_ROWS
         self._most_decisions = (1 + _SHARE_DECIDED) * self._decision_count() + _FEW_DECISIONS
+        self._updates = 0
+        # The update that first made each repair. Those of the fresh solution have 0.
+        self._made_in = dict.fromkeys(self._decided["repaired"], 0)
         if not self.run.partial:
             self.run.begin_updates(self._decision_for)
 
-    def update(self, added: Facts, removed: Facts, observer: Observer, effort: float) -> None:
-        """Raises `datalog.AbandonedError` once it takes more than `effort`, or if it is time for a fresh start."""
+    def update(self, added: Facts, removed: Facts, observer: Observer) -> None:
+        """Raises `datalog.AbandonedError` once it costs too much, or if it is time for a fresh start."""
         if self.run.erased > self._most_erased:
             raise datalog.AbandonedError("too many rows have been retracted")
         if self._decision_count() > self._most_decisions:
             raise datalog.AbandonedError("too many decisions may be stale")
-        self._observer, self.run.most_effort = observer, self.run.effort + effort
+        self._observer, self.run.most_effort = observer, self.run.effort + self._allowance
+        self._updates += 1
         self.run.change(added, removed)
         if self._decides:
-            changed = self._ids(added) | self._ids(removed)
-            self._withdraw({"repaired": [row for row in self._decided["repaired"] if row[1] in changed]})
-            self._settle()
-            self._withdraw(self.run.needless())
-            self._settle()
+            changed, tried = self._ids(added) | self._ids(removed), set[Decision]()
+            self._withdraw({"repaired": [row for row in self._made_in if row[1] in changed or self._is_due(row)]})
+            self._revise(tried)
             self._learn(changed)
-            self._settle()
+            self._revise(tried)
+            self._taught = self._lessons()
+            self._made_in = {row: self._made_in.get(row, self._updates) for row in self._decided["repaired"]}
         self.run.solve(observer)
         self.run.end_update()
+
+    def _is_due(self, repair: Row) -> bool:
+        """An edit that needs a repair is often half done, so that is tried again 1, 2, 4, 8 and so on updates later."""
+        made_in = self._made_in[repair]
+        return self._is_small or (made_in > 0 and (self._updates - made_in).bit_count() == 1)
+
+    def _revise(self, tried: set[Decision]) -> None:
+        """As `_settle`, and before any repair it lifts the limits that are not needed. Each is `tried` only once."""
+        while True:
+            new = self._refusals()
+            if not new and self._lift_limits(tried):
+                continue
+            if not (new := new or self._repairs()):
+                return
+            self._make(new)
+
+    def _lift_limits(self, tried: set[Decision]) -> bool:
+        needless = {
+            name: [key for key in keys if (name, key) not in tried] for name, keys in self.run.needless().items()
+        }
+        tried.update(Decision(name, key) for name, keys in needless.items() for key in keys)
+        self._withdraw(needless)
+        return any(needless.values())
+
+    def _learn(self, changed: set[int]) -> None:
+        """Follows what the lessons have gained and lost. A lesson's own effect on them is not followed."""
+        for name, rows in self._lessons().items():
+            before, now, decided = set(self._taught[name]), set(rows), self._decided[name]
+            self._withdraw({name: [r for r in decided if r not in now and (r in before or not changed.isdisjoint(r))]})
+            if new := [row for row in rows if row not in before and row not in decided]:
+                self._make({name: new})
 
     def _decision_count(self) -> int:
         return sum(map(len, self._decided.values()))
@@ -58,16 +101,6 @@ class Revision(Rounds):
             if column.kind == "number" and column.type not in plain
             for row in rows
         }
-
-    def _learn(self, changed: set[int]) -> None:
-        """Follows what the lessons have gained and lost. A lesson's own effect on them is not followed."""
-        for name, rows in self._lessons().items():
-            before, now, decided = set(self._taught[name]), set(rows), self._decided[name]
-            self._withdraw({name: [r for r in decided if r not in now and (r in before or not changed.isdisjoint(r))]})
-            if new := [row for row in rows if row not in before and row not in decided]:
-                self.run.add({name: new})
-                self._note({name: new})
-            self._taught[name] = rows
 
     def _withdraw(self, decisions: Mapping[str, Sequence[Row]]) -> None:
         self.run.change({}, {name: rows for name, rows in decisions.items() if rows})

@@ -70,8 +70,11 @@ class Rounds:
     def _settle(self) -> None:
         """Solves and decides, until no limit is met and no repair is wanted."""
         while new := self._refusals() or self._repairs():
-            self.run.add(new)
-            self._note(new)
+            self._make(new)
+
+    def _make(self, decisions: Mapping[str, Sequence[Row]]) -> None:
+        self.run.add(decisions)
+        self._note(decisions)
 
     def _refusals(self) -> dict[str, list[Row]]:
         self.run.solve(self._observer, only=self._decision_for)

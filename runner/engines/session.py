@@ -11,9 +11,6 @@ from jscfa.engines.interface import Facts, Row, ShouldStop
 from jscfa.engines.revision import Revision
 from jscfa.engines.rounds import Observer
 
-# An update may take this share of the effort of the last fresh solution, and a trifle in any case.
-_SHARE_OF_EFFORT = 0.15
-_TRIFLING_EFFORT = 300_000
 # Beside a solution that takes this effort, it costs little to plan all updates at once, and not during the first ones.
 _GREAT_EFFORT = 40_000_000
 _CHUNK = 512
@@ -37,7 +34,6 @@ class Session:
         self._facts: Facts = {}
         self._revision: Revision | None = None
         self._outliner = Outliner(program)
-        self._allowance = 0.0
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> BuiltinSolution:
         """`facts` are all that hold now. Their lists are kept, and must not be changed afterwards."""
@@ -66,7 +62,7 @@ class Session:
                 added[name], removed[name] = new, gone
         counts = sum(map(len, added.values())), sum(map(len, removed.values()))
         try:
-            revision.update(added, removed, observer, self._allowance)
+            revision.update(added, removed, observer)
         except datalog.AbandonedError as error:
             revision.run.close()
             return Update(str(error), *counts)
@@ -78,7 +74,6 @@ class Session:
         give_back_memory()
         revision = Revision(self._program, facts, observer)
         if not revision.run.partial:
-            self._allowance = max(_SHARE_OF_EFFORT * revision.run.effort, _TRIFLING_EFFORT)
             if revision.run.effort > _GREAT_EFFORT:
                 revision.run.plan_updates()
             self._revision = revision

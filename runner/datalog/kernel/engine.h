@@ -21,6 +21,8 @@ typedef struct { u32 entry; Set set; } Change;
 typedef struct { u32 step, older; Set set; } Gain;
 typedef struct { u32 step, count; } Batch;
 typedef struct { Words columns; Table taken; } Domain;
+/* Asks for a derivation of the row `entry`, or of that key's `member`, from premises that came before `step`. */
+typedef struct { u32 entry, member, step; enum { UNDERIVED, TOO_YOUNG, SUPPORTED } verdict; } Trial;
 
 enum { FRESH = 1, LOGGED = 2, STALE = 4, REFUSING = 8, EXEMPT = 16 };
 
@@ -64,10 +66,10 @@ struct Relation {
     Words last_gain, ages;
     Table dated;
 
-    /* For retraction: the rows that may have lost their support, a log of those that had, and the entries of that log
-       which may have another derivation. */
+    /* For retraction: the rows that may have lost their support, a log of those that had, and those among them
+       that may have another derivation. */
     Relation *suspects, *lost;
-    Words hopeful;
+    VECTOR(Trial) hopeful;
 
     /* For RECORDS, the members of each branch as a bitmap, up to the value `classified`. */
     VECTOR(Words) branches;
@@ -125,7 +127,8 @@ struct Engine {
     /* The pending sets of all relations, and the first free place among them. */
     VECTOR(Offer) offers;
     u32 free_offer;
-    Words parts, yields, trials;
+    Words parts, yields;
+    VECTOR(Trial) trials;
     VECTOR(char) text;
     Memo matches;
     Routine *running;
@@ -186,7 +189,7 @@ bool relation_has(const Engine *engine, const Relation *relation, const u32 *row
 u32 relation_age(Engine *engine, Relation *relation, const u32 *row);
 
 /* retraction.c */
-void relation_refute(Engine *engine, Relation *relation, const u32 *checks, size_t count);
+u32 relation_refute(Engine *engine, Relation *relation, const u32 *checks, size_t count, u32 since);
 void relation_erase(Engine *engine, Relation *relation, u32 mark);
 void relation_rederive(Engine *engine, Relation *relation, const u32 *checks, size_t count);
 void relation_limit_again(Relation *relation, const Relation *keys, u32 mark);
@@ -223,9 +226,6 @@ void memo_free(Memo *memo);
 
 /* machine.c */
 void routine_run(Engine *engine, Routine *routine);
-/* A trial is a row, the step before which its premises must have come, and a verdict. */
-enum Verdict { UNDERIVED, TOO_YOUNG, SUPPORTED };
-void routine_try(Engine *engine, Routine *routine, u32 *trials, size_t count, u32 width);
 
 /* functors.c. False where there is no result. */
 bool apply_functor(Engine *engine, u32 functor, const u32 *arguments, u32 count, u32 *result);

@@ -1,4 +1,4 @@
-/* Runs the code of a routine. Each loop calls `run` for the code after it, which returns true only for FOUND. */
+/* Runs the code of a routine. Each loop calls `run` for the code after it, which returns true to end all loops. */
 #include "machine.h"
 
 #include <math.h>
@@ -300,14 +300,15 @@ static bool run(Machine *machine, const u32 *code) {
             if (run(machine, operands + 2) != (bool)operands[0]) return false;
             code += 3 + operands[1];
             break;
-        case OP_OLDER: {
-            Relation *relation = machine->relations[operands[0]];
-            const u32 *row = read_key(machine, operands + 1, relation->expanded.width);
-            machine->trial[1] = TOO_YOUNG;
-            if (machine->trial[0] != NONE && relation_age(machine->engine, relation, row) >= machine->trial[0]) return false;
-            code += 2 + relation->expanded.width;
+        case OP_TRIAL:
+            if (!take_up_trial(machine, registers[operands[0]])) return false;
+            code += 2;
             break;
-        }
+        case OP_OLDER:
+            if (!is_older(machine, operands)) return false;
+            code += 2 + machine->relations[operands[0]]->expanded.width;
+            break;
+        case OP_SUPPORT: machine->trial->verdict = SUPPORTED; return !--machine->supports_wanted;
         case OP_COLLECT: {
             Memo *memo = &machine->routine->memos.at[operands[1]];
             const u32 *inner = operands + 2 + memo->questions.width;
@@ -365,7 +366,7 @@ static bool run(Machine *machine, const u32 *code) {
     }
 }
 
-static void start(Machine *machine, Engine *engine, Routine *routine) {
+void machine_start(Machine *machine, Engine *engine, Routine *routine) {
     memset(machine, 0, offsetof(Machine, key));
     machine->engine = engine;
     machine->sets = &engine->sets;
@@ -375,22 +376,12 @@ static void start(Machine *machine, Engine *engine, Routine *routine) {
     machine->indexes = routine->indexes.at;
 }
 
-/* Runs a routine of one stage for each trial, with its row in the first registers. The caller resets the routine. */
-void routine_try(Engine *engine, Routine *routine, u32 *trials, size_t count, u32 width) {
-    Machine machine;
-    start(&machine, engine, routine);
-    for (; count--; trials += width + 2) {
-        engine_tick(engine);
-        for (u32 i = 0; i < width; i++) machine.registers[i] = trials[i];
-        machine.trial = trials + width;
-        if (run(&machine, routine->code.at)) machine.trial[1] = SUPPORTED;
-    }
-}
+bool machine_run(Machine *machine, const u32 *code) { return run(machine, code); }
 
 /* Runs each stage on what the earlier ones left in the temporary relations. The caller resets the routine. */
 void routine_run(Engine *engine, Routine *routine) {
     Machine machine;
-    start(&machine, engine, routine);
+    machine_start(&machine, engine, routine);
     for (size_t stage = 0; stage < routine->stages.count; stage++) {
         run(&machine, routine->code.at + routine->stages.at[stage]);
         for (size_t i = 0; i < routine->temporaries.count; i++) {

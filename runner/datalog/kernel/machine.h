@@ -15,13 +15,22 @@ typedef struct {
     size_t first_yield;
     u64 terms;
     u32 total;
-    /* In a trial: its step and its verdict. */
-    u32 *trial;
+    /* In a check: the trials in hand, the present one, and how many more supports will end the run. */
+    Trial *trials, *trial;
+    size_t trial_count, supports_wanted;
     u32 key[MAX_WIDTH];
 } Machine;
 
+void machine_start(Machine *machine, Engine *engine, Routine *routine);
+/* True only if it ends in FOUND, or in the last SUPPORT that is wanted. */
+bool machine_run(Machine *machine, const u32 *code);
+
 /* The code to run for the operands of a CHOOSE, or NULL if some part of the rule has no match. */
 const u32 *choose(Machine *machine, const u32 *operands);
+
+/* retraction.c */
+bool take_up_trial(Machine *machine, u32 member);
+bool is_older(Machine *machine, const u32 *operands);
 
 /* Valid until the next key is read. */
 static inline const u32 *read_key(Machine *machine, const u32 *operands, u32 width) {

@@ -157,28 +157,26 @@ static PyObject *kernel_pending(Kernel *kernel, PyObject *arguments) {
     return words_object(kernel->out.at, kernel->out.count);
 }
 
-static PyObject *hold_trials(Kernel *kernel, PyObject *arguments, void hold(Engine *, Relation *, const u32 *, size_t)) {
-    unsigned number;
+static PyObject *hold_trials(Kernel *kernel, PyObject *arguments, bool refutes) {
+    unsigned number, since = 0;
     const char *checks;
     Py_ssize_t length;
     PyObject *observer;
-    if (!PyArg_ParseTuple(arguments, "Iy#O", &number, &checks, &length, &observer)) return NULL;
+    if (!PyArg_ParseTuple(arguments, "Iy#O|I", &number, &checks, &length, &observer, &since)) return NULL;
     Relation *relation = relation_at(kernel, number);
     if (!relation) return NULL;
     kernel->observer = observer;
     kernel->evaluating = true;
     give_lock(kernel);
-    hold(&kernel->engine, relation, WORDS(checks), (size_t)length / 4);
+    if (refutes) since = relation_refute(&kernel->engine, relation, WORDS(checks), (size_t)length / 4, since);
+    else relation_rederive(&kernel->engine, relation, WORDS(checks), (size_t)length / 4);
     take_lock(kernel);
     kernel->observer = NULL;
-    Py_RETURN_NONE;
+    return refutes ? PyLong_FromUnsignedLong(since) : Py_NewRef(Py_None);
 }
 
-static PyObject *kernel_refute(Kernel *kernel, PyObject *arguments) { return hold_trials(kernel, arguments, relation_refute); }
-
-static PyObject *kernel_rederive(Kernel *kernel, PyObject *arguments) {
-    return hold_trials(kernel, arguments, relation_rederive);
-}
+static PyObject *kernel_refute(Kernel *kernel, PyObject *arguments) { return hold_trials(kernel, arguments, true); }
+static PyObject *kernel_rederive(Kernel *kernel, PyObject *arguments) { return hold_trials(kernel, arguments, false); }
 
 static PyObject *kernel_erase(Kernel *kernel, PyObject *arguments) {
     unsigned number, mark;

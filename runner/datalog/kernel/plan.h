@@ -35,8 +35,10 @@
     X(CALL)       /* functor, result, [argument] */ \
     X(RANGE)      /* 0 to 2 for signed, unsigned or float, result, [argument] */ \
     X(EXISTS)     /* whether it must, inner */ \
-    X(FOUND)      /* ends the inner code of EXISTS, or a trial */ \
+    X(FOUND)      /* ends the inner code of EXISTS */ \
+    X(TRIAL)      /* value: takes up the trial of that member, unless it is supported */ \
     X(OLDER)      /* relation, a register for each column: the row came before the one that is on trial */ \
+    X(SUPPORT)    /* ends a trial */ \
     X(COLLECT)    /* result, memo, key that starts with a set, inner: the union of what it yields */ \
     X(YIELD)      /* set */ \
     X(AGGREGATE)  /* result, one of the Totals, memo, key, inner */ \
