@@ -81,7 +81,7 @@ def instances(layout: Layout, rule: Rule) -> tuple[bytes, list[str]]:
 
 
 def check(layout: Layout, rule: Rule, stratum: Collection[str]) -> bytes:
-    """Given a row of the head, or a key and a set, finds matches whose premises in `stratum` are older than their row."""
+    """Given a row of the head, or a key and a set, finds matches whose premises in `stratum` are older."""
     routine = Routine(layout)
     given = [routine.fresh() for _ in rule.head.operands]
     atoms = [literal for literal in rule.body if literal.kind == "atom"]
