@@ -6,7 +6,7 @@ Files are read in many places, so the footprint that is being recorded is found 
 import os
 import stat
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import NamedTuple
@@ -49,6 +49,11 @@ class Footprint:
             yield
         finally:
             _current.reset(token)
+
+    def note_named(self, paths: Iterable[str]) -> None:
+        """Files or folders, which need not exist."""
+        for path in paths:
+            self.files[path], self.listings[path] = stamp_of(path), _names(path)
 
     def is_outdated(self) -> bool:
         return (

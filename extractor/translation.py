@@ -4,12 +4,12 @@ import marshal
 from dataclasses import asdict, dataclass
 from operator import itemgetter
 from pathlib import Path
-from typing import NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 from jscfa.extractor import footprint
 from jscfa.extractor.cache import FactCache
 from jscfa.extractor.errors import SkippedFile
-from jscfa.extractor.facts import Diagnostic, FileFacts, Relations
+from jscfa.extractor.facts import Diagnostic, FileFacts, ModuleKind, Relations
 from jscfa.extractor.file_types import COMPONENTS, LANGUAGES, PAGES, extension
 from jscfa.extractor.module_kinds import KindHint, module_kind
 from jscfa.extractor.nesting import with_room_for
@@ -18,6 +18,11 @@ from jscfa.extractor.reading import read_text
 from jscfa.extractor.schema import ALL_COLUMNS, SYMBOL
 from jscfa.extractor.serialization import dump_facts, load_facts
 from jscfa.extractor.symbols import escape_name, needs_escape
+
+if TYPE_CHECKING:
+    from tree_sitter import Tree
+
+    from jscfa.extractor.markup import Markup
 
 
 class Job(NamedTuple):
@@ -82,24 +87,29 @@ class Translator:
         return result
 
     def _lower(self, source: bytes, suffix: str, job: Job) -> tuple[FileFacts, bool]:
-        # A run that finds every file in the cache needs neither.
         from jscfa.extractor.lowering import lower
-        from jscfa.extractor.parsing import parse
 
-        markup = None
-        if suffix in PAGES or suffix in COMPONENTS:
-            from jscfa.extractor.markup import parse_markup
-
-            markup = parse_markup(source, suffix)
-            tree, errors, kind = markup.tree, markup.errors, markup.kind
-        else:
-            tree, errors = parse(source, LANGUAGES.get(suffix, "javascript"))
-            kind = module_kind(tree, source, job.hint)
+        tree, errors, kind, markup = parse_file(source, suffix, job.hint)
         options = asdict(self._options)
         facts = with_room_for(tree, lambda: lower(tree, source, kind, types=job.is_own, markup=markup, **options))
         _escape_symbols(facts.relations)
         facts.diagnostics[:0] = errors
         return facts, bool(errors)
+
+
+def parse_file(
+    source: bytes, suffix: str, hint: KindHint
+) -> "tuple[Tree, list[Diagnostic], ModuleKind, Markup | None]":
+    # A run that finds every file in the cache needs no parser.
+    from jscfa.extractor.parsing import parse
+
+    if suffix in PAGES or suffix in COMPONENTS:
+        from jscfa.extractor.markup import parse_markup
+
+        markup = parse_markup(source, suffix)
+        return markup.tree, markup.errors, markup.kind, markup
+    tree, errors = parse(source, LANGUAGES.get(suffix, "javascript"))
+    return tree, errors, module_kind(tree, source, hint), None
 
 
 def _escape_symbols(relations: Relations) -> None:

@@ -140,6 +140,8 @@ class Project:
     def close(self) -> None:
         """Free the solution."""
         with self._turn:
+            if self._updater is not None:
+                self._updater.close()
             self._updater = None
 
     def __enter__(self) -> Self:

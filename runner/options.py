@@ -120,6 +120,12 @@ class Options:
         own = self.rules or self.policy
         return self.sensitivity if own is None else os.path.basename(own)
 
+    @property
+    def own_files(self) -> list[str]:
+        """The rules, policies, models and machine that the user has named."""
+        named = self.select, self.policy, self.rules, self.typestate, *self.with_rules, *self.models
+        return [path for path in named if path is not None]
+
     def resolved(self) -> "Options":
         """The same run with a root and absolute paths, so that it means the same from any folder."""
         own_files = [path for path in (self.select, self.policy, self.rules) if path is not None]

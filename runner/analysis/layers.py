@@ -1,8 +1,9 @@
 """What a run with `--values`, `--flow-sensitive` or `--typestate` needs beyond the usual."""
 
+from collections.abc import Container
 from dataclasses import asdict
 
-from jscfa.engines.interface import Engine, Facts, ShouldStop, SolutionView
+from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution, SolutionView
 from jscfa.errors import UsageError
 from jscfa.extractor.facts import Program, Relations
 from jscfa.extractor.schema import ORDERED_COLUMNS
@@ -16,20 +17,24 @@ _REFINED = frozenset({"reachable", "reachable_site", "call_edge", "outside_call"
 
 
 class RefiningEngine:
-    """Answers with the `refined_` relations of `rules/layers/answers.dl`."""
+    """Answers with the `refined_` relations of `rules/layers/answers.dl`, or only with that for what variables hold."""
 
-    def __init__(self, engine: Engine) -> None:
-        self._engine = engine
+    def __init__(self, engine: Engine, only_values: bool = False) -> None:
+        self._engine, self._refined = engine, {"points_to"} if only_values else _REFINED
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> "RefinedSolution":
-        return RefinedSolution(self._engine.solve(facts, should_stop))
+        return RefinedSolution(self._engine.solve(facts, should_stop), self._refined)
 
 
 class RefinedSolution(SolutionView):
     """A later pass that was cut short knows less than the first, so a partial solution keeps the first's answers."""
 
+    def __init__(self, solution: Solution, refined: Container[str] = _REFINED) -> None:
+        super().__init__(solution)
+        self._refined = refined
+
     def _name(self, relation: str) -> str:
-        is_refined = relation in _REFINED and not self.partial
+        is_refined = relation in self._refined and not self.partial
         return f"refined_{relation}" if is_refined else relation
 
 

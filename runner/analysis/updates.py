@@ -13,7 +13,6 @@ from jscfa.analysis.renumbered import RenumberedSolution, column_types
 from jscfa.engines.builtin import BuiltinEngine
 from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution
 from jscfa.engines.session import Session
-from jscfa.extractor import footprint
 from jscfa.extractor.facts import Diagnostic, Program
 from jscfa.extractor.footprint import Footprint
 from jscfa.extractor.memory import Memory
@@ -24,16 +23,17 @@ from jscfa.rules.variant import Variant
 
 
 class Updater:
-    """With `keep_good`, a file that gets a syntax error counts as it was when it last had none.
+    """An update that fails leaves it ready for the next.
 
-    An update that fails leaves it ready for the next.
+    With `keep_good`, a file that gets a syntax error counts as it was when it last had none. With `only_values`, the
+    layers refine what variables hold, and leave calls and liveness as they are.
     """
 
-    def __init__(self, options: Options, keep_good: bool = False) -> None:
+    def __init__(self, options: Options, keep_good: bool = False, only_values: bool = False) -> None:
         self.options = options.resolved()
         self.footprint = Footprint()
         """That of the latest update, also if it failed."""
-        self._keep_good = keep_good
+        self._keep_good, self._only_values = keep_good, only_values
         self._memory = Memory(keep_good)
         self._rules: _Rules | None = None
         self._stored: object = None
@@ -50,6 +50,7 @@ class Updater:
         if self._rules is None or self._rules.variant != variant:
             if self._rules is not None and self._rules.variant.layers != variant.layers:
                 self._memory = Memory(self._keep_good)
+            self.close()
             self._rules, self._stored = _Rules(variant, self.options, progress), None
         self._rules.seconds = time.perf_counter() - start
         return self._rules
@@ -81,17 +82,19 @@ class Updater:
     def read(self, progress: Progress = silent, unsaved: Mapping[str, str] | None = None) -> Extraction:
         """The first step of an update. `unsaved` is text that stands in for that of files, by their real paths."""
         options, self.footprint = self.options, Footprint(unsaved)
+        self.footprint.note_named([*options.paths, *options.own_files])
         with self.footprint.recording():
-            for path in (*options.paths, *_own_files(options)):
-                footprint.reading(path)
-                footprint.listing(path)
             layers = self.prepare(progress).variant.layers
             return pipeline.extract(options, progress, layers, bounded=True, memory=self._memory)
 
     def solve(self, extraction: Extraction, progress: Progress = silent) -> Solved:
         """The second step."""
         assert self._rules is not None
-        return self._rules.solve(extraction, self.options, progress)
+        return self._rules.solve(extraction, self.options, progress, self._only_values)
+
+    def close(self) -> None:
+        if self._rules is not None:
+            self._rules.start_again()
 
 
 class _Rules:
@@ -103,22 +106,23 @@ class _Rules:
         self._columns = column_types(variant)
         progress("Compiling the rules")
         self._engine = pipeline.plain_engine(variant, options)
-        self._start()
-
-    def _start(self) -> None:
-        self.numbering = Numbering(self._columns)
         self.session = Session(self._engine.program) if isinstance(self._engine, BuiltinEngine) else None
+        self.numbering = Numbering(self._columns)
 
-    def solve(self, extraction: Extraction, options: Options, progress: Progress) -> Solved:
+    def start_again(self) -> None:
+        self.numbering = Numbering(self._columns)
+        if self.session is not None:
+            self.session.close()
+
+    def solve(self, extraction: Extraction, options: Options, progress: Progress, only_values: bool) -> Solved:
         if self.session is None or self.numbering.is_sparse:
-            self._start()
+            self.start_again()
         engine = _RenumberingEngine(self.session or self._engine, self.numbering, self._columns, extraction.program)
+        refining = RefiningEngine(engine, only_values) if self.variant.layers else None
         try:
-            solved = pipeline.solve(
-                RefiningEngine(engine) if self.variant.layers else engine, extraction, options, progress
-            )
+            solved = pipeline.solve(refining or engine, extraction, options, progress)
         except BaseException:
-            self._start()
+            self.start_again()
             raise
         solved.outputs, solved.layers = self.variant.tables, self.variant.layers
         solved.seconds["rules_seconds"] = self.seconds
@@ -151,11 +155,6 @@ class _RenumberingEngine:
         self.seconds, self.facts = time.perf_counter() - start, sum(map(len, lasting.values()))
         solution = self._engine.solve(lasting, should_stop)
         return solution if ids is None else RenumberedSolution(solution, self._columns, ids)
-
-
-def _own_files(options: Options) -> list[str]:
-    named = options.select, options.policy, options.rules, options.typestate, *options.with_rules, *options.models
-    return [path for path in named if path is not None]
 
 
 @contextmanager

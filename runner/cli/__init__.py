@@ -35,6 +35,7 @@ COMMANDS = (
     "why",
     "diagnose",
     "tune",
+    "lsp",
 )
 _INTERRUPTED = 130
 

@@ -1,5 +1,6 @@
 """`jscfa analyze`."""
 
+import gc
 import os
 import shlex
 import time
@@ -7,23 +8,25 @@ from collections import Counter
 from contextlib import ExitStack, suppress
 from pathlib import Path
 from textwrap import shorten
-from typing import TYPE_CHECKING, Annotated
+from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
 from jscfa.cli import parameters
 from jscfa.cli.output import PARTIAL_STATUS, print_rows
 from jscfa.cli.terminal import counted, printable, progress_line, tell
-from jscfa.errors import UsageError
+from jscfa.errors import JscfaError, UsageError
 from jscfa.options import Options
 
 if TYPE_CHECKING:
+    from jscfa.analysis.pipeline import Solved
     from jscfa.reachability.holes import Hole
     from jscfa.results.contents import Tables
 
 _WARNINGS_SHOWN = 5
 _HOLES_SHOWN = 3
 _LONGEST_WARNING = 240
+_WATCHING = "Watching for changes. Ctrl-C stops."
 # The process ends without freeing what is still held, and freeing a solution takes long.
 _last_solved: list[object] = []
 
@@ -38,6 +41,7 @@ def command(
         Path | None, typer.Option("--callgraph-json", metavar="FILE", help="Also write the graph in Jelly's format.")
     ] = None,
     row_format: parameters.Format = "table",
+    watch: Annotated[bool, typer.Option("--watch", help="Keep the results current until Ctrl-C.")] = False,
 ) -> None:
     """Analyse a program and write its results file."""
     start = time.perf_counter()
@@ -51,6 +55,10 @@ def command(
         if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *options.paths)]:
             raise UsageError(f"{callgraph_json}: --callgraph-json would overwrite an input or the results")
         check_not_source(callgraph_json)
+    if watch:
+        if options.profile or row_format != "table":
+            raise UsageError("--watch prints a line for each update, so it cannot go with --profile or --format")
+        _watch(options, output, callgraph_json)
     with (
         ExitStack() as drafts,
         progress_line() as progress,
@@ -84,8 +92,64 @@ def command(
         raise typer.Exit(PARTIAL_STATUS)
 
 
-def _warn(tables: "Tables") -> None:
+def _watch(options: Options, output: Path, callgraph_json: Path | None) -> NoReturn:
+    """Only the first update may fail for good. Later, the files are often between two states."""
+    from jscfa.analysis.updates import Updater
+    from jscfa.analysis.watching import wait_for_change
+    from jscfa.atomic import replacing
+    from jscfa.results.jelly import write_jelly
+    from jscfa.results.schema import partial_warning
+
+    def update(is_first: bool = False, is_recovering: bool = False) -> None:
+        start = time.perf_counter()
+        with progress_line() as progress:
+            solved = updater.update(output, progress, only_if_changed=not is_recovering)
+        if solved is None:
+            return
+        tables = solved.tables
+        if callgraph_json is not None:
+            with replacing(callgraph_json) as draft:
+                write_jelly(tables, draft)
+        if tables.stopped_by is not None:
+            tell(f"warning: {partial_warning(tables.stopped_by)}")
+        _warn(tables, told)
+        seconds = time.perf_counter() - start
+        lines = [*_summary(tables, options, output, seconds), _WATCHING] if is_first else [_updated(solved, seconds)]
+        with suppress(BrokenPipeError):
+            print("\n".join(map(printable, lines)), flush=True)
+
+    gc.enable()
+    updater, told, failure = Updater(options), set[tuple[str | None, str]](), None
+    update(is_first=True)
+    while True:
+        wait_for_change(updater.footprint)
+        try:
+            update(is_recovering=failure is not None)
+            failure = None
+        except (JscfaError, OSError) as error:
+            if str(error) != failure:
+                tell(f"error: {error}; {output} stays as it was")
+            failure = str(error)
+
+
+def _updated(solved: "Solved", seconds: float) -> str:
+    metrics = solved.tables.metrics
+    return (
+        f"{time.strftime('%H:%M:%S')} Updated in {seconds:.1f} s"
+        f"{f' (solved afresh: {solved.afresh})' if solved.afresh else ''}: "
+        f"{counted(metrics['files'], 'file')}, {counted(metrics['call_edges'], 'call edge')}, "
+        f"{metrics['dead_functions']:,.0f} of {counted(metrics['functions'], 'function')} dead"
+    )
+
+
+def _warn(tables: "Tables", told: set[tuple[str | None, str]] | None = None) -> None:
+    """`told` has the file and message of the warnings that the last update had. They are not repeated."""
     diagnostics = list(tables.rows("diagnostics", "severity", "file", "line", "message"))
+    if told is not None:
+        present = {(file, message) for _, file, _, message in diagnostics}
+        diagnostics = [row for row in diagnostics if (row[1], row[3]) not in told]
+        told.clear()
+        told.update(present)
     for _, file, _, message in diagnostics:
         if file is None and not message.startswith("partial result"):
             tell(f"warning: {shorten(message, _LONGEST_WARNING, placeholder=' ... (see `diagnostics`)')}")

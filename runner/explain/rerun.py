@@ -74,6 +74,11 @@ def rerun(database: Database, progress: pipeline.Progress = pipeline.silent) -> 
     if not is_partial and any(
         stored.get(name) != value for name, value in (calls.metrics() | values.metrics()).items()
     ):
+        if "solved_afresh" in stored:
+            raise JscfaError(
+                f"{database.path}: was updated after edits, and a fresh run merges in other places; "
+                "`why` needs the results of `jscfa analyze` without --watch"
+            )
         raise JscfaError(
             f"{database.path}: the same run now gives other results, so jscfa or a file of rules, models or policies "
             "has changed; analyse again"

@@ -21,7 +21,8 @@ _DEFINITIONS = {
     # Holds format_version, jscfa_version, options, and for a partial result stopped_by. Results that lack the key
     # records_doubt also lack `holes`, `internal.decisions`, and the columns `liveness` and `hole_id`.
     "internal.run": "key VARCHAR, value VARCHAR",
-    # The input facts that were decided between rounds of solving, as `engines/decisions.py` outlines them.
+    # The input facts that were decided between rounds of solving, as `engines/decisions.py` outlines them. After an
+    # update they have the lasting ids of `extractor/numbering.py`.
     "internal.decisions": "relation VARCHAR, row VARCHAR",
     "internal.sources": "path VARCHAR, text VARCHAR",
     "internal.unimported": "package VARCHAR, manifest VARCHAR",
