@@ -128,6 +128,7 @@ static u32 dequeue(Graph *graph, u32 rank) {
     return (u32)(word << 6) | (u32)__builtin_ctzll(bits);
 }
 
+/* Also what the leader has already, since the other members may lack it. */
 static void hand_to_leader(Engine *engine, Relation *relation, u32 entry) {
     Graph *graph = relation->graph;
     u32 leader = graph->vertices.at[entry].leader;
@@ -227,7 +228,8 @@ static void visit_cycle(Engine *engine, Relation *relation, u32 leader) {
         engine->sets.effort += degree;
         for (u32 i = 0; i < degree; i++) {
             u32 target = vertices[TARGET(edges[i])].leader;
-            if (target != leader && slot_offer(engine, &slots[target], gain)) enqueue(graph, vertices[target].rank);
+            if (target == leader || gain == slots[target].set) continue;
+            if (slot_offer(engine, &slots[target], gain)) enqueue(graph, vertices[target].rank);
         }
     }
     if (relation->suspects && vertices[leader].next_member != NONE) suspect_cycle(engine, relation, leader, set);

@@ -87,7 +87,7 @@ u32 relation_add_key(Relation *relation, const u32 *key) {
 
 /* True if the slot had nothing pending, and now has. */
 bool slot_offer(Engine *engine, Slot *slot, Set set) {
-    if (set == slot->set || set == slot->offer) return false;
+    if (set == slot->offer) return false;
     if (!slot->offer) {
         slot->offer = set;
         return true;
@@ -132,7 +132,7 @@ Set slot_take(Engine *engine, Slot *slot) {
 
 void relation_offer(Engine *engine, Relation *relation, u32 entry, Set set) {
     Slot *slot = &relation->slots.at[entry];
-    if (set & SINGLE && set_has(&engine->sets, slot->set, set & ~SINGLE)) return;
+    if (set == slot->set || (set & SINGLE && set_has(&engine->sets, slot->set, set & ~SINGLE))) return;
     if (slot_offer(engine, slot, set)) PUSH(relation->offered, entry);
 }
 

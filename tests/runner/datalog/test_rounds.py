@@ -1,5 +1,6 @@
 """Runs that go on after facts are added, and limits on the size of sets."""
 
+import random
 from array import array
 
 import pytest
@@ -163,3 +164,15 @@ def test_packed_columns_go_in_and_come_out():
     run.solve()
     (nodes, names), symbols = run.columns("called")
     assert sorted(zip(nodes, map(symbols.__getitem__, names), strict=True)) == [(-1, "é"), (2, "a"), (2, "é")]
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_values_get_all_round_a_cycle_that_is_found_while_they_are_on_their_way(seed):
+    program, rng = compile_program(Source("r.dl", RULES)), random.Random(seed)
+    for _ in range(600):
+        flow = [(rng.randrange(6), rng.randrange(6)) for _ in range(12)]
+        new = {(rng.randrange(6), rng.randrange(3)) for _ in range(3)}
+        run = program.solve({"flow": flow, "new": [(node, ("O", n)) for node, n in sorted(new)]})
+        while more := {(to, n) for source, to in flow for node, n in new if node == source} - new:
+            new |= more
+        assert set(run.rows("has")) == new
