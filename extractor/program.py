@@ -191,7 +191,8 @@ class _Extraction:
             for request, (kind, target) in links:
                 if kind == "module" and self._scope.wants(target) and self._scope.leaves_out(target):
                     relations["unaffordable"].append((files[path].base + request.site,))
-                    names.add(relative(installed_package(target) or target, self._root).rpartition("node_modules/")[2])
+                    whole = target if target in self._scope.too_heavy else installed_package(target) or target
+                    names.add(relative(whole, self._root).rpartition("node_modules/")[2])
         relations["unaffordable"] = sorted(set(relations["unaffordable"]))
         listed = ", ".join(sorted(names))
         return [f"to bound the cost, these count as absent (--all-deps analyses them): {listed}"] * bool(names)

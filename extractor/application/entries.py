@@ -15,11 +15,15 @@ from jscfa.extractor.discovery import Entries
 from jscfa.extractor.facts import GIVEN, Entry
 from jscfa.extractor.file_types import LANGUAGES, PAGES, extension
 from jscfa.extractor.patterns import Patterns, relative
+from jscfa.extractor.reading import MAX_FILE_BYTES
 
 _RUNS_ITSELF = re.compile(r"\A#!|require\.main\s*===?\s*module|module\s*===?\s*require\.main|import\.meta\.main")
 _FOR_NODE = re.compile(r"""\brequire\(|\bprocess\.argv|\.listen\(|from\s+["'](?:node:|(?:fs|path|https?)["'])""")
 _FOR_TEMPLATES = re.compile(r"""src=["']?\s*(?:\{[{%]|<%).*|<!--\[if.*\n?.*\n?.*""")
 """What a page loads through a template engine, or only in some browsers."""
+_SMALL_BYTES = 20_000
+_MINIFIED_LINE = 500
+"""A mean length of lines that no one writes."""
 NOT_FOUND = "no entry was found, so every file counts"
 
 
@@ -200,7 +204,12 @@ class EntryFinder:
 
     def borrowed(self) -> set[str]:
         found = {path for folder in self._layout.homes for path in self._layout.matching(customs()["borrowed"], folder)}
-        return found | {built for built, _ in self._twins()}
+        return found | {built for built, _ in self._twins()} | set(filter(self._is_minified, self._layout.sources))
+
+    def _is_minified(self, path: str) -> bool:
+        is_large = extension(path) in LANGUAGES and self._layout.files.size(path) > _SMALL_BYTES
+        text = self._layout.text(path, MAX_FILE_BYTES) if is_large else ""
+        return len(text) > _MINIFIED_LINE * (text.count("\n") + 1)
 
 
 def _mentioned(exports: list[str], text: str) -> list[str]:

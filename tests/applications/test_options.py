@@ -127,3 +127,12 @@ def test_a_package_that_is_mostly_orphans_is_in_doubt(tmp_path, orphans, options
     files = {"package.json": '{"main": "main.js"}', "main.js": "exports.a = 1;"}
     files |= {f"views/v{number}.js": "exports.show = () => {};" for number in range(orphans)}
     assert liveness(write_files(tmp_path, files), **options)["views/v0.js"] == expected
+
+
+def test_minified_code_counts_as_built_whatever_its_name(tmp_path, monkeypatch):
+    monkeypatch.setattr(weighing, "LIMIT", 30)
+    files = {"package.json": '{"main": "main.js"}', "main.js": "require('./parser');", "parser.js": "f();" * 6000}
+    with jscfa.analyze(write_files(tmp_path, files), root=tmp_path) as results:
+        assert dict(results.sql("SELECT path, status FROM files").values) == {"main.js": "ok", "parser.js": "skipped"}
+        assert list(results.holes.kind) == ["left-out"]
+        assert any(message.endswith("analyses them): parser.js") for message in results.diagnostics.message)

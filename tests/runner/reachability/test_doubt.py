@@ -107,7 +107,7 @@ def test_python_gives_the_same_rows(results, run_jscfa):
             assert json.loads(frame.to_json(orient="records")) == json.loads(printed)
 
 
-def test_a_file_that_may_be_loaded_is_dead_only_for_its_functions(tmp_path, run_jscfa):
+def test_a_file_that_may_be_loaded_is_not_dead(tmp_path, run_jscfa):
     files = {
         "package.json": PROGRAM["package.json"],
         "main.js": "require(process.env.X); // hole import `require(process.env.X)`: <module>\n"
@@ -122,7 +122,7 @@ def test_a_file_that_may_be_loaded_is_dead_only_for_its_functions(tmp_path, run_
     assert rows[:3] == [
         ("forgotten", "possible", "is a dependency that no analysed file imports", "import"),
         ("constants.js", "possible", "may be loaded", "import"),
-        ("idle.js", "dead", "may be loaded, but none of its functions is called", None),
+        ("idle.js", "possible", "may be loaded, but none of its functions is called", "import"),
     ]
     answer = run_jscfa("path", results, "--to", "child_process", "--fail-possible")
     assert (answer.status, answer.out.endswith("; code that is not analysed may call it.\n")) == (1, True)
