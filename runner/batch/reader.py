@@ -10,7 +10,7 @@ import duckdb
 from jscfa.batch.folder import Record, read_records, table_file
 from jscfa.errors import JscfaError
 from jscfa.results.reader import Database, lock_down, new_connection
-from jscfa.results.schema import COLUMNS, POINTS_TO_VIEW, sql_string
+from jscfa.results.schema import COLUMNS, POINTS_TO_VIEW, YIELDING, sql_string
 
 _LABELS = {"repo": "VARCHAR", "policy": "VARCHAR"}
 _RUNS = _LABELS | {"status": "VARCHAR", "reason": "VARCHAR", "revision": "VARCHAR", "seconds": "DOUBLE"}
@@ -101,7 +101,7 @@ def _connect(folder: Path, records: Sequence[Record], columns: str, views: Seque
     for table in sorted({*COLUMNS, *(table for record in records for table in record.tables)}):
         files = [glob.escape(str(table_file(real, record, table))) for record in records if table in record.tables]
         if files:
-            may_differ = table not in COLUMNS or (has_earlier and table in ("functions", "holes"))
+            may_differ = table not in COLUMNS or table in YIELDING or (has_earlier and table == "functions")
             reading = f"hive_partitioning = false, union_by_name = {may_differ}"
             rows = f"FROM read_parquet([{', '.join(map(sql_string, files))}], {reading})"
         else:

@@ -185,7 +185,7 @@ def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -
             "Calls that depend on those may list too many targets."
         )
     if is_folder:
-        roles = Counter(role for _, role in set(tables.rows("entries", "file", "role")))
+        roles = Counter(role for _, role in set(tables.rows(tables.stored_name("entries"), "file", "role")))
         found = ", ".join(f"{roles[role]:,} {role}" for role in sorted(roles))
         lines.append(f"Live means: calls lead to it from one of the files in the table `entries` ({found}).")
     results = shlex.quote(str(output))

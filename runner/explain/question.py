@@ -68,7 +68,7 @@ def _calls(database: Database, place: Place, where: str, what: str | None) -> li
 def _hole_behind(database: Database, place: Place, what: str) -> Hole | None:
     """One at the calls that may hide a target, or else the one that makes the function `what` possible."""
     functions = "SELECT name AS callee, file AS callee_file, line AS callee_line, hole_id FROM functions"
-    here = {id for (id,) in database.rows(f"SELECT id FROM holes WHERE {place.starts()}")}
+    here = {id for (id,) in database.rows(f"SELECT id FROM {database.stored_name('holes')} WHERE {place.starts()}")}
     there = {
         id for (id,) in database.rows(f"SELECT hole_id FROM ({functions}) WHERE {_matches(database, what, 'callee')}")
     }

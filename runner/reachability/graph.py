@@ -61,7 +61,8 @@ class CallGraph:
         self.outside = {call.callee for calls in self.calls.values() for call in calls if isinstance(call.callee, str)}
         entries = {path for (path,) in database.rows("SELECT path FROM files WHERE entry")}
         self.entries = [id for id, each in self.functions.items() if each.name == MODULE and each.file in entries]
-        listed = database.rows("SELECT file, role FROM entries ORDER BY role DESC") if database.has_entries else []
+        query = f"SELECT file, role FROM {database.stored_name('entries')} ORDER BY role DESC"
+        listed = database.rows(query) if database.has_entries else []
         self._file_roles: dict[str, str] = dict(listed)
         self._offered = {id for (id,) in database.rows("FROM internal.offered")} if listed else set()
         self.roles: dict[int, str] = {}

@@ -27,14 +27,14 @@ def read_holes(database: "Database") -> list[Hole]:
     """The worst first."""
     if database.doubt_warning:
         return []
-    return [
-        Hole(*row) for row in database.rows(f"SELECT {', '.join(Hole._fields)} FROM holes ORDER BY functions DESC, id")
-    ]
+    query = f"SELECT {', '.join(Hole._fields)} FROM {database.stored_name('holes')} ORDER BY functions DESC, id"
+    return [Hole(*row) for row in database.rows(query)]
 
 
 def holes_of(tables: "Tables") -> list[Hole]:
     """The same, before the tables are written."""
-    return sorted(map(Hole._make, tables.rows("holes", *Hole._fields)), key=lambda hole: -hole.functions)
+    rows = tables.rows(tables.stored_name("holes"), *Hole._fields)
+    return sorted(map(Hole._make, rows), key=lambda hole: -hole.functions)
 
 
 def worst_holes(holes: list[Hole], count: int) -> list[Hole]:

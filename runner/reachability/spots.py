@@ -31,7 +31,9 @@ class Spots:
     def expect(self, spots: Iterable[Spot]) -> None:
         """Looks up the ends of these, and of all holes, in one query."""
         lines = ", ".join(map(str, {0, *(spot.line for spot in spots)}))
-        holes = "UNION SELECT file, line, col, 'hole', '', end_line, end_col FROM holes"
+        holes = (
+            f"UNION SELECT file, line, col, 'hole', '', end_line, end_col FROM {self._database.stored_name('holes')}"
+        )
         rows = self._database.rows(
             f"""SELECT s.file, s.line, s.col, 'call', callee, end_line, end_col
                 FROM call_sites s JOIN calls ON site_id = s.id WHERE s.line IN ({lines})

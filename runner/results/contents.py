@@ -50,6 +50,13 @@ class Tables:
     def _edge_parts(self) -> Iterator[Table]:
         return ((EDGES, EDGE_COLUMNS[EDGES], part) for part in self.edges.pairs.parts())
 
+    def make_way(self, table: str) -> None:
+        """Frees the name of one of the `YIELDING` tables."""
+        self.types[f"internal.{table}"] = self.types.pop(table)
+
+    def stored_name(self, table: str) -> str:
+        return f"internal.{table}" if f"internal.{table}" in self.types else table
+
     def put(self, table: str, rows: Sequence[Row]) -> None:
         self.put_columns(table, list(zip(*rows, strict=True)) if rows else [()] * len(self.types[table]))
 

@@ -8,7 +8,7 @@ from jscfa.engines.interface import Row, Solution
 from jscfa.errors import JscfaError
 from jscfa.extractor.symbols import unescape
 from jscfa.results.places import Places, excerpt
-from jscfa.results.schema import COLUMNS, LAYER_COLUMNS
+from jscfa.results.schema import COLUMNS, LAYER_COLUMNS, YIELDING
 from jscfa.results.value_tables import ValueTables
 from jscfa.rules.declarations import OWN, Output, Shown
 
@@ -34,7 +34,7 @@ def column_types(output: Output) -> dict[str, str]:
 
 def check_names(outputs: Sequence[Output]) -> None:
     """Fail before the work if a table or column would take another's name. SQL ignores case."""
-    tables = {*COLUMNS, *LAYER_COLUMNS, "points_to"}
+    tables = {*COLUMNS, *LAYER_COLUMNS, "points_to"} - {*YIELDING}
     for output in outputs:
         if table_name(output).lower() in tables:
             raise JscfaError(f"{output.where}: the results already have a table {table_name(output)}; rename it")

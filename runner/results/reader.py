@@ -56,7 +56,12 @@ class Database:
     @property
     def has_entries(self) -> bool:
         """False for the results of a jscfa that did not look for them."""
-        return "entries" in self.tables()
+        return "records_doubt" in self._run
+
+    def stored_name(self, table: str) -> str:
+        """That of one of the `YIELDING` tables."""
+        moved = self.rows(f"FROM (SHOW TABLES FROM results.internal) WHERE name = '{table}'")
+        return f"internal.{table}" if moved else table
 
     def warning_for(self, sql: str) -> str | None:
         """The `doubt_warning`, if it bears on a user's query."""

@@ -60,6 +60,9 @@ COLUMNS = _columns(_DEFINITIONS)
 LAYER_COLUMNS = _columns(_LAYER_DEFINITIONS)
 """The same for the tables that only `--values` or `--typestate` adds."""
 
+YIELDING = ("holes", "entries")
+"""Rules from before these tables may put out their own of that name. Ours then move to the schema `internal`."""
+
 TARGETS, EDGES = "temp.targets", "calls"
 EDGE_COLUMNS = _columns(
     {

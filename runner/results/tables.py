@@ -14,7 +14,7 @@ from jscfa.results.doubt_tables import DoubtTables
 from jscfa.results.layer_tables import layer_tables, written_expressions
 from jscfa.results.own_tables import column_types, own_rows, table_name
 from jscfa.results.places import Places
-from jscfa.results.schema import LAYER_COLUMNS
+from jscfa.results.schema import LAYER_COLUMNS, YIELDING
 from jscfa.results.value_tables import ValueTables
 from jscfa.rules.declarations import Output
 from jscfa.rules.layering import NO_LAYERS, Layers
@@ -44,6 +44,8 @@ def tabulate(
     """`on_table` gets each table as soon as it is made, so the largest come first. `budget` may run out meanwhile."""
 
     tables = source_tables(program, on_table)
+    for table in {table_name(output).lower() for output in outputs}.intersection(YIELDING):
+        tables.make_way(table)
     tables.put("internal.decisions", decisions)
     places = Places(program)
     calls = CallTables(program, places, solution)
@@ -62,9 +64,9 @@ def tabulate(
     doubt = DoubtTables(places, solution, is_partial=stopped_by is not None or solution.partial)
     liveness = zip(*map(doubt.of_function, places.function_names), strict=True)
     tables.put_columns("functions", [*calls.function_columns(), *liveness])
-    tables.put("holes", doubt.holes())
+    tables.put(tables.stored_name("holes"), doubt.holes())
     for table, rows in application_tables(program, doubt, solution).items():
-        tables.put(table, rows)
+        tables.put(tables.stored_name(table), rows)
     for table, rows in layer_tables(layers, program, places, values, solution).items():
         tables.types[table] = LAYER_COLUMNS[table]
         tables.put(table, rows)

@@ -3,6 +3,7 @@
 import pytest
 
 import jscfa
+from jscfa import cli
 
 FUNCTIONS = "function left() {} function right() {}"
 WRAPPED = f"""{FUNCTIONS} function same(x) {{ return x; }} function wrap(x) {{ return same(x); }}
@@ -127,3 +128,15 @@ def test_declaring_one_of_ours_again_without_filling_it_is_an_error(tmp_path):
     (tmp_path / "mine.dl").write_text(".decl reachable(f: Scope)\n.decl seen(f: Scope)\nseen(f) :- reachable(f).")
     with pytest.raises(jscfa.JscfaError, match=r"mine\.dl:1: .*reachable"):
         calls(tmp_path, "", with_rules=tmp_path / "mine.dl")
+
+
+def test_tables_that_came_after_the_release_make_way(tmp_path, monkeypatch, capsys):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "mine.dl").write_text(".decl holes, entries(n: number)\nholes(1). entries(2).\n.output holes, entries")
+    (tmp_path / "a.js").write_text("function maybe() {}\nfunction never() {}\n({}).lost(maybe); require('fs').rm();")
+    with jscfa.analyze("a.js", with_rules=["mine.dl"], output="r.duckdb") as results:
+        assert (list(results.holes.n), list(results.entries.n)) == ([1], [2])
+    assert cli.run(["unused", "r.duckdb", "--possible", "--format", "csv", "--sarif", "out.sarif"]) == 0
+    assert "maybe,a.js,1,1,,may be called,possible,unresolved" in capsys.readouterr().out
+    assert cli.run(["path", "r.duckdb", "--to", "fs.rm"]) == 0
+    assert "[production]" in capsys.readouterr().out
