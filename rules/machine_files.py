@@ -1,4 +1,4 @@
-"""Reads the state machine of `--typestate`. `docs/flow.md` describes the file."""
+"""Reads the state machine of `--typestate`. `docs/values.md` describes the file."""
 
 import re
 import tomllib

@@ -1,4 +1,4 @@
-"""Translates the flows of one model into instructions. `docs/models.md` describes the notation."""
+"""Translates the flows of one model into instructions. `docs/extending.md` describes the notation."""
 
 import ast
 import re

@@ -1,4 +1,4 @@
-"""Runs each recipe of docs/cookbook.md, and compares its answer with the one that the page shows."""
+"""Runs each recipe of docs/python.md, and compares its answer with the one that the page shows."""
 
 import re
 from contextlib import chdir
@@ -11,7 +11,7 @@ from jscfa import cli
 from jscfa.cli.output import table_lines
 
 PROJECT = Path(__file__).parents[1]
-PAGE = (PROJECT / "docs" / "cookbook.md").read_text(encoding="utf-8")
+PAGE = (PROJECT / "docs" / "python.md").read_text(encoding="utf-8")
 RECIPE = re.compile(r"^### ([^\n]*)\n.*?```(sql|python)\n(.*?)```\n\n```text\n(.*?)```", re.S | re.M)
 SHOP = "datasets/examples/shop"
 
@@ -25,7 +25,7 @@ def sources(tmp_path_factory):
 
 
 def answer_to(recipe, single, batch):
-    scope = {"results": batch if recipe.start() > PAGE.index("## Batches") else single}
+    scope = {"results": batch if recipe.start() > PAGE.index("## Recipes for batches") else single}
     with chdir(PROJECT):
         exec(recipe[3] if recipe[2] == "python" else f"answer = results.sql({recipe[3]!r})", scope)
     table = scope["answer"].to_dict("split")

@@ -1,4 +1,4 @@
-"""Holds each graph against a recorded run, with the figures that `docs/tracing.md` defines."""
+"""Holds each graph against a recorded run, with the figures that `docs/checking.md` defines."""
 
 import json
 from collections import defaultdict

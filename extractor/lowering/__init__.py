@@ -1,4 +1,4 @@
-"""Lowers the syntax tree of one file to facts. `docs/extractor.md` gives the model."""
+"""Lowers the syntax tree of one file to facts. `docs/architecture.md` gives the model."""
 
 import gc
 from collections.abc import Callable

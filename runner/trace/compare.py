@@ -28,7 +28,7 @@ class MissedEdge(NamedTuple):
 
 @dataclass(frozen=True)
 class Accuracy:
-    """Shares are percentages. docs/tracing.md defines them."""
+    """Shares are percentages. docs/checking.md defines them."""
 
     recall: float
     reached: float

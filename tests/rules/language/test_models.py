@@ -8,7 +8,7 @@ import pytest
 import jscfa
 from jscfa import cli
 
-PAGE = Path(__file__).parents[3] / "docs" / "models.md"
+PAGE = Path(__file__).parents[3] / "docs" / "extending.md"
 
 
 def example(language):
