@@ -76,6 +76,8 @@ class Names(Context):
             writes = []
         else:
             return None
+        if any(write.span == (0, len(self.source)) for write in writes):  # As `module` is, by no code.
+            return None
         return Sources([write.span[0] for write in writes], list(map(_variable_start, writes)), reads, may_be_unset)
 
 

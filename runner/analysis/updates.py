@@ -2,11 +2,12 @@
 
 import gc
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Set
 from contextlib import contextmanager
 from pathlib import Path
 
 from jscfa.analysis import pipeline
+from jscfa.analysis.focus import FocusedSolution
 from jscfa.analysis.layers import RefiningEngine
 from jscfa.analysis.pipeline import Extraction, Progress, Solved, silent
 from jscfa.analysis.renumbered import RenumberedSolution, column_types
@@ -33,6 +34,8 @@ class Updater:
         self.options = options.resolved()
         self.footprint = Footprint()
         """That of the latest update, also if it failed."""
+        self.focus: Set[str] | None = None
+        """That of the latest results."""
         self._keep_good, self._only_values = keep_good, only_values
         self._memory = Memory(keep_good)
         self._rules: _Rules | None = None
@@ -61,22 +64,27 @@ class Updater:
         progress: Progress = silent,
         unsaved: Mapping[str, str] | None = None,
         only_if_changed: bool = False,
+        focus: Set[str] | None = None,
     ) -> Solved | None:
         """Writes the results to `output`. The solution in the answer can be read until the next update.
 
-        None, and nothing is written, if `only_if_changed` and the results would be those of the last update.
+        None, and nothing is written, if `only_if_changed` and the results would be those of the last update. With
+        a `focus`, the tables have values and holes only for the files with those paths in the results.
         """
         with _no_collecting():
             extraction = self.read(progress, unsaved)
             check_destination(output)
             program = extraction.program
             source = program.files, program.application, pipeline.selected_facts(extraction, self.options)
-            if only_if_changed and source == self._stored and output.exists():
+            is_covered = self.focus is None or (focus is not None and focus <= self.focus)
+            if only_if_changed and is_covered and source == self._stored and output.exists():
                 return None
             self._stored = None
             solved = self.solve(extraction, progress)
+            if focus is not None:
+                solved.solution = FocusedSolution(solved.solution, program, focus)
             pipeline.store(extraction, solved, self.options, output, progress)
-            self._stored = source
+            self._stored, self.focus = source, focus
             return solved
 
     def read(self, progress: Progress = silent, unsaved: Mapping[str, str] | None = None) -> Extraction:

@@ -7,16 +7,15 @@ from collections.abc import Callable
 from contextlib import suppress
 from typing import Protocol
 
-from jscfa.editor.messages import Done
+from jscfa.editor.messages import FEW_FUNCTIONS, Done
 from jscfa.editor.snapshot import Snapshot
 from jscfa.errors import JscfaError
+from jscfa.extractor.patterns import relative
 from jscfa.options import Options
 from jscfa.scratch import Scratch
 
 _TYPING_PAUSE_SECONDS = 0.15
 _PATIENCE_SECONDS = 3
-_FEW_FUNCTIONS = 1_000
-"""Up to this size an update is quick, so a question waits for the one under way."""
 _LONGEST_MESSAGE = 2**26
 
 
@@ -60,17 +59,21 @@ class Analysis:
                 self._timer.cancel()
             self._timer = asyncio.get_running_loop().call_later(_TYPING_PAUSE_SECONDS, self._send)
 
-    async def latest(self) -> Snapshot | None:
-        """Waits for the first solution, and briefly for a later one."""
+    async def latest(self, opened: str | None = None) -> Snapshot | None:
+        """Waits for the first solution that has the values of the file `opened`, and briefly for a later one."""
         if self._timer is not None:
             self._send()
-        while self.snapshot is None and not self._settled.is_set():
+        while not self._covers(opened) and not self._settled.is_set():
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._settled.wait(), _TYPING_PAUSE_SECONDS)
-        if self.snapshot and self.snapshot.function_count <= _FEW_FUNCTIONS and not self._settled.is_set():
+        if self.snapshot and self.snapshot.function_count <= FEW_FUNCTIONS and not self._settled.is_set():
             with suppress(TimeoutError):
                 await asyncio.wait_for(self._settled.wait(), _PATIENCE_SECONDS)
         return self.snapshot
+
+    def _covers(self, path: str | None) -> bool:
+        snapshot = self.snapshot
+        return snapshot is not None and (path is None or snapshot.has_values_of(relative(path, snapshot.root)))
 
     def stop(self) -> None:
         if self._process is not None:
@@ -108,12 +111,12 @@ class Analysis:
             error = done.error
             if done.is_written:
                 try:
-                    self.snapshot = await asyncio.to_thread(Snapshot, output)
+                    self.snapshot = await asyncio.to_thread(Snapshot, output, done.focus)
                 except JscfaError as failure:
                     error = str(failure)
                 if earlier is not None and earlier is not self.snapshot:
                     earlier.close()
-            self.held_back = self.held_back if error else done.held_back
+            self.held_back = self.held_back if done.held_back is None else done.held_back
             self._finish(error, done.number == self._edits)
         status, self._process = await process.wait(), None
         self._finish(f"the analysis ended with status {status}, and starts again at the next edit", True)

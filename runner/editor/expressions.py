@@ -112,7 +112,8 @@ def _expression_of(token: Node, has_constants: bool) -> Node | None:
         return None
     if node.type in _COMPOUNDS and (not token.is_named or token.type in _PROPERTIES):
         return node
-    return node if has_constants and node.type in _OPERATIONS and token.type not in _SHORT_CIRCUITS else None
+    is_operator = not token.is_named and token.type not in _SHORT_CIRCUITS
+    return node if has_constants and is_operator and node.type in _OPERATIONS else None
 
 
 def _is_written(node: Node) -> bool:

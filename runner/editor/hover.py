@@ -31,7 +31,7 @@ def hover(snapshot: Snapshot, view: View, offset: int, is_stale: bool, as_markdo
     # The first token of `x => x` stands in for its name, but is a parameter.
     if function and (expression is None or view.name_span(function)[0] != function.span[0]):
         span, lines = view.name_span(function), _of_function(snapshot, function)
-    elif expression:
+    elif expression and snapshot.has_values_of(view.file):
         span, lines = expression.span, _of_expression(snapshot, view, expression)
     else:
         return None
@@ -45,7 +45,7 @@ def _of_function(snapshot: Snapshot, function: Function) -> list[str]:
     query = f"SELECT signature FROM signatures WHERE function_id = {function.id}"
     signatures = snapshot.rows(query) if snapshot.has_constants and function.liveness == "live" else []
     [(sites,)] = snapshot.rows(f"SELECT count(DISTINCT site_id) FROM calls WHERE callee_id = {function.id}")
-    about = f"{function.liveness}, called at {counted(sites, 'place')}" if sites else function.liveness
+    about = f"live, called at {counted(sites, 'place')}" if function.liveness == "live" else function.liveness
     return [f"function {signatures[0][0] if signatures else function.name}", about]
 
 

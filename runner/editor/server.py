@@ -108,7 +108,7 @@ class _Server:
         async def _(params: _AtPosition) -> object:
             path = path_of(params.text_document.uri) or ""
             asked_of = self._documents.buffers.get(path)
-            snapshot = await self.analysis.latest()
+            snapshot = await self.analysis.latest(path if asked_of else None)
             if snapshot is None or self._documents.buffers.get(path) is not asked_of:
                 return None  # The position may mean something else by now.
             view = self._documents.view_of(snapshot, params.text_document.uri)

@@ -1,7 +1,7 @@
 """One solution, as an editor asks about it. A file goes by its path in the results."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Container, Iterable
 from functools import lru_cache
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -48,7 +48,8 @@ class Hole(NamedTuple):
 
 
 class Snapshot:
-    def __init__(self, path: Path) -> None:
+    def __init__(self, path: Path, focus: Container[str] | None = None) -> None:
+        self._focus = focus
         self._database = database = Database(path)
         self.root = str(database.options.root)
         self.has_constants = "variable_values" in database.tables() and not database.partial_warning
@@ -63,6 +64,9 @@ class Snapshot:
 
     def rows(self, sql: str) -> list[tuple[Any, ...]]:
         return self._database.rows(sql)
+
+    def has_values_of(self, file: str) -> bool:
+        return self._focus is None or file in self._focus
 
     def close(self) -> None:
         self._database.close()

@@ -17,13 +17,12 @@ from typing import NamedTuple, NoReturn
 from jscfa import scratch
 from jscfa.analysis.updates import Updater
 from jscfa.analysis.watching import wait_for_change
-from jscfa.editor.messages import Done
+from jscfa.editor.messages import FEW_FUNCTIONS, Done
 from jscfa.errors import JscfaError
 from jscfa.extractor.footprint import Footprint
+from jscfa.extractor.patterns import relative
 from jscfa.options import Options
 
-MOST_IDS_FOR_VALUES = 30_000
-"""About 50,000 facts. Following constants doubles the time of an update."""
 _PROGRESS_SECONDS = 0.2
 
 
@@ -36,7 +35,8 @@ class _Worker:
     def __init__(self, options: Options, output: Path, may_add_values: bool) -> None:
         self._options, self._output, self._may_add_values = options, output, may_add_values
         self._updater: Updater | None = None
-        self._buffers = _Buffers(*json.loads(sys.stdin.readline()))
+        self._is_small, self._adds_values = True, False
+        self._buffers = _Buffers(*json.loads(sys.stdin.readline() or _end()))
         self._woken = threading.Event()
         self._reported = "", 0.0
 
@@ -58,18 +58,26 @@ class _Worker:
         self._reported = "", 0.0
         try:
             updater = self._chosen(buffers.unsaved)
-            solved = updater.update(self._output, self._report, buffers.unsaved, only_if_changed=True)
+            focus = None if self._is_small else {relative(path, str(updater.options.root)) for path in buffers.unsaved}
+            solved = updater.update(self._output, self._report, buffers.unsaved, only_if_changed=True, focus=focus)
         except (JscfaError, OSError) as error:
-            return Done(buffers.number, False, {}, str(error))
-        return Done(buffers.number, solved is not None, {path: each.line for path, each in updater.held_back.items()})
+            return Done(buffers.number, error=str(error))
+        held_back = {path: each.line for path, each in updater.held_back.items()}
+        return Done(buffers.number, solved is not None, held_back, None if focus is None else sorted(focus))
 
     def _chosen(self, unsaved: dict[str, str]) -> Updater:
-        """A small program also gets constants, for hovers alone."""
+        """A program that was small once and has grown stays large, so that no edit switches back and forth."""
         self._updater = self._updater or Updater(self._options, keep_good=True)
-        if self._may_add_values:
-            if self._updater.read(self._report, unsaved).program.id_count <= MOST_IDS_FOR_VALUES:
-                self._updater = Updater(replace(self._options, values=True), keep_good=True, only_values=True)
-            self._may_add_values = False
+        if self._is_small:
+            files = self._updater.read(self._report, unsaved).program.files
+            self._is_small = sum(len(file.facts.functions) for file in files if file.facts) <= FEW_FUNCTIONS
+            adds_values = self._is_small and self._may_add_values
+            if adds_values != self._adds_values:
+                options = replace(self._options, values=adds_values)
+                self._updater, self._adds_values = (
+                    Updater(options, keep_good=True, only_values=adds_values),
+                    adds_values,
+                )
         return self._updater
 
     def _report(self, text: str) -> None:

@@ -11,6 +11,8 @@ from extractor.projects import write
 from lsprotocol import types
 from pytest_lsp import ClientServerConfig, client_capabilities
 
+from jscfa.editor.messages import FEW_FUNCTIONS
+
 MAIN = """\
 import { run } from "./lib.js";
 function first() { return "one"; }
@@ -164,11 +166,17 @@ async def test_it_follows_the_disk_and_recovers_from_failures(tmp_path):
 
 
 @pytest.mark.asyncio
-async def test_without_a_folder_the_open_files_are_the_entries(tmp_path):
-    async with editing(write(tmp_path, FILES), "utf-16", "--no-values", has_folder=False) as editor:
+async def test_a_large_program_without_a_folder_starts_at_the_open_files(tmp_path):
+    write(tmp_path, FILES | {"lib.js": LIB + "(() => {});" * FEW_FUNCTIONS})
+    async with editing(tmp_path, "utf-16", has_folder=False) as editor:
         assert await editor.hover("main.js", "got") is None
         editor.open("main.js")
         assert await editor.targets("lib.js", "job()") == [(editor.uri("main.js"), editor.at("main.js", "first"))]
+        await editor.noted("main.js", "dead", "unresolved")
+        assert await editor.hover("lib.js", "job()") is None
+        editor.open("lib.js")
+        lines, _ = await editor.hover("lib.js", "job()")
+        assert lines[:2] == ["job: function", "  function first at main.js:2"]
 
 
 def test_without_the_extra_it_says_what_to_install():
