@@ -6,6 +6,8 @@ Any pairing is correct. A better one only leaves fewer facts that differ.
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Hashable, Iterable, Iterator
 from functools import cache
+from itertools import repeat
+from operator import itemgetter
 
 from jscfa.extractor.facts import MODULE, FileFacts
 from jscfa.extractor.schema import ALL_COLUMNS, ID
@@ -47,6 +49,9 @@ class _Outline:
 
     def whole_text(self, function: int) -> Hashable:
         return self._names[function], self._texts[function]
+
+    def shape(self, function: int) -> object:
+        return self._texts[function], list(map(self._roles.get, self.own[function]))
 
     def heading(self, function: int) -> Hashable:
         return self._names[function], self._line(function)
@@ -99,7 +104,10 @@ def earlier_ids(old_facts: FileFacts, old_text: str, facts: FileFacts, text: str
         inner = list(_pairs(old, gone, new, [id for id in new.inner[function] if id not in earlier], _FUNCTION_KEYS))
         waiting += inner
         earlier.update(inner)
-        earlier.update(_pairs(old, old.own[former], new, new.own[function], _OTHER_KEYS))
+        if function != MODULE and new.shape(function) == old.shape(former):
+            earlier.update(zip(new.own[function], old.own[former], strict=True))
+        else:
+            earlier.update(_pairs(old, old.own[former], new, new.own[function], _OTHER_KEYS))
     return earlier
 
 
@@ -131,9 +139,8 @@ def _pairs(
 def _roles(facts: FileFacts) -> dict[int, Hashable]:
     """The relation that defines each id, with the cells of its row that are no ids."""
     roles: dict[int, Hashable] = {}
-    for name, column in _DEFINITIONS:
-        others = [index for index, type in enumerate(ALL_COLUMNS[name]) if type != ID]
-        for row in facts.relations.get(name, ()):
-            if row[column] not in roles:
-                roles[row[column]] = (name, *map(row.__getitem__, others))
+    for name, column in reversed(_DEFINITIONS):
+        rows = facts.relations.get(name, [])[::-1]
+        others = [map(itemgetter(index), rows) for index, type in enumerate(ALL_COLUMNS[name]) if type != ID]
+        roles.update(zip(map(itemgetter(column), rows), zip(repeat(name), *others), strict=False))
     return roles

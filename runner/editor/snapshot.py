@@ -99,7 +99,8 @@ class Snapshot:
         return [each for each in self.functions(file) if (each.name, *text.place(each.span[0])) in dead]
 
     def holes(self, file: str) -> list[Hole]:
-        rows = self.rows(f"SELECT kind, why, advice, functions, {_SPAN} FROM holes WHERE file = {sql_string(file)}")
+        table = self._database.stored_name("holes")
+        rows = self.rows(f"SELECT kind, why, advice, functions, {_SPAN} FROM {table} WHERE file = {sql_string(file)}")
         return [Hole._make((*row[:4], self._span(file, row[4:]))) for row in rows]
 
     def sites_around(self, file: str, offset: int) -> list[Site]:
