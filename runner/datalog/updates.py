@@ -44,7 +44,7 @@ class UpdatableRun(Run):
         self.most_effort = float("inf")
         """An update is abandoned once `effort` is past this."""
         self.erased = 0
-        """How many rows have been taken out so far. Their room is not used again."""
+        """How many rows have been taken out so far."""
         self._numbers = self._database.numbers | shadow_numbers(program.plans)
         with memory_errors():
             self._kernel.declare(shadow_storage(program.plans))
@@ -64,6 +64,11 @@ class UpdatableRun(Run):
     def effort(self) -> int:
         """A count of the kernel's work so far. Unlike its time, it is the same in every run."""
         return self._kernel.effort()
+
+    @property
+    def footprint(self) -> int:
+        """Most of the kernel's memory, in bytes. Updates add indexes, and do not reuse the room of what they erase."""
+        return self._kernel.footprint()
 
     def begin_updates(self, guards: Mapping[str, str] | None = None) -> None:
         """After a complete `solve`. From now on `change` and `add` keep every relation exact, and nothing restarts.

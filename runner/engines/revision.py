@@ -11,10 +11,10 @@ from jscfa.engines.interface import Decision, Facts, Row
 from jscfa.engines.rounds import Observer, Rounds
 
 # An update may take this share of the effort of the fresh solution, and a trifle in any case.
-_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.12, 1_000_000
-# Since the fresh solution, these shares of its rows may be retracted and of its decisions added, and a few in any case.
-_SHARE_ERASED, _FEW_ROWS = 0.25, 200_000
-_SHARE_DECIDED, _FEW_DECISIONS = 0.1, 32
+_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.1, 1_000_000
+# Its memory and the number of its decisions may grow by these factors, and a little more.
+_GROWTH_OF_MEMORY, _FEW_BYTES = 1.45, 16 << 20
+_GROWTH_OF_DECISIONS, _FEW_DECISIONS = 1.1, 32
 
 
 class Revision(Rounds):
@@ -25,11 +25,12 @@ class Revision(Rounds):
         super().__init__(program, program.start_updatable(facts), observer)
         self.decide()
         self.run.solve(observer)
+        self._terms = self._stated_terms() if self._decides else []
         self._taught = self._lessons() if self._decides else {}
         self._allowance = max(_SHARE_OF_EFFORT * self.run.effort, _TRIFLING_EFFORT)
         self._is_small = self.run.effort < _TRIFLING_EFFORT / 2
-        self._most_erased = _SHARE_ERASED * sum(map(self.run.size, program.relations)) + _FEW_ROWS
-        self._most_decisions = (1 + _SHARE_DECIDED) * self._decision_count() + _FEW_DECISIONS
+        self._most_bytes = _GROWTH_OF_MEMORY * self.run.footprint + _FEW_BYTES
+        self._most_decisions = _GROWTH_OF_DECISIONS * self._decision_count() + _FEW_DECISIONS
         self._updates = 0
         # The update that first made each repair. Those of the fresh solution have 0.
         self._made_in = dict.fromkeys(self._decided["repaired"], 0)
@@ -38,14 +39,12 @@ class Revision(Rounds):
 
     def update(self, added: Facts, removed: Facts, observer: Observer) -> None:
         """Raises `datalog.AbandonedError` once it costs too much, or if it is time for a fresh start."""
-        if self.run.erased > self._most_erased:
-            raise datalog.AbandonedError("too many rows have been retracted")
-        if self._decision_count() > self._most_decisions:
-            raise datalog.AbandonedError("too many decisions may be stale")
         self._observer, self.run.most_effort = observer, self.run.effort + self._allowance
         self._updates += 1
         self.run.change(added, removed)
         if self._decides:
+            if self._stated_terms() != self._terms:
+                raise datalog.AbandonedError("the limits or lessons have changed")
             changed, tried = self._ids(added) | self._ids(removed), set[Decision]()
             self._withdraw({"repaired": [row for row in self._made_in if row[1] in changed or self._is_due(row)]})
             self._revise(tried)
@@ -55,6 +54,13 @@ class Revision(Rounds):
             self._made_in = {row: self._made_in.get(row, self._updates) for row in self._decided["repaired"]}
         self.run.solve(observer)
         self.run.end_update()
+        if self.run.footprint > self._most_bytes:
+            raise datalog.AbandonedError("updates have taken too much memory")
+        if self._decision_count() > self._most_decisions:
+            raise datalog.AbandonedError("too many decisions may be stale")
+
+    def _stated_terms(self) -> list[Row]:
+        return self._rows("limit") + self._rows("lesson")
 
     def _is_due(self, repair: Row) -> bool:
         """An edit that needs a repair is often half done, so that is tried again 1, 2, 4, 8 and so on updates later."""

@@ -132,6 +132,22 @@ Outcome engine_evaluate(Engine *engine, const u32 *starts, size_t start_count, c
     return outcome;
 }
 
+/* Of the sets, rows, dates and indexes, which are most of the memory. */
+size_t engine_bytes(const Engine *engine) {
+    size_t bytes = engine->sets.bytes;
+    for (size_t i = 0; i < engine->relations.count; i++) {
+        const Relation *relation = engine->relations.at[i];
+        bytes += table_bytes(&relation->table) + table_bytes(&relation->expanded) + table_bytes(&relation->dated);
+        bytes += relation->slots.count * sizeof(Slot) + relation->gains.count * sizeof(Gain);
+        for (size_t j = 0; j < relation->indexes.count; j++) {
+            const Index *index = relation->indexes.at[j];
+            bytes += table_bytes(&index->keys) + table_bytes(&index->projections);
+            bytes += index->buckets.count * sizeof(Bucket) + index->next.count * sizeof(u32);
+        }
+    }
+    return bytes;
+}
+
 void engine_free(Engine *engine) {
     for (size_t i = 0; i < engine->routines.count; i++) routine_free(engine->routines.at[i]);
     for (size_t i = 0; i < engine->relations.count; i++) relation_free(engine->relations.at[i]);

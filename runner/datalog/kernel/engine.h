@@ -235,6 +235,7 @@ void engine_look_up(Engine *engine);
 void engine_step(Engine *engine, Relation *relation);
 void engine_collect_garbage(Engine *engine);
 Outcome engine_evaluate(Engine *engine, const u32 *starts, size_t start_count, const u32 *members, size_t member_count);
+size_t engine_bytes(const Engine *engine);
 void engine_free(Engine *engine);
 
 /* Counts a unit of work. It may call the observer, and so may not return. */

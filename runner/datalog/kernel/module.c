@@ -229,6 +229,11 @@ static PyObject *kernel_effort(Kernel *kernel, PyObject *arguments) {
     return PyLong_FromUnsignedLongLong(kernel->engine.sets.effort);
 }
 
+static PyObject *kernel_footprint(Kernel *kernel, PyObject *arguments) {
+    (void)arguments;
+    return PyLong_FromUnsignedLongLong(engine_bytes(&kernel->engine));
+}
+
 static PyObject *kernel_watch(Kernel *kernel, PyObject *arguments) {
     unsigned number, limit;
     Relation *relation = PyArg_ParseTuple(arguments, "II", &number, &limit) ? relation_at(kernel, number) : NULL;
@@ -257,7 +262,7 @@ ON_RELATION(exempt, relation_exempt(relation), Py_NewRef(Py_None))
     X(declare, true) X(domain, true) X(constant, true) X(define, true) X(watch, true) X(load, true) X(load_packed, true) \
     X(record, true) X(evaluate, true) X(search, true) X(mark, true) X(clear, true) X(exempt, true) X(symbol, true) \
     X(shadow, true) X(refute, true) X(erase, true) X(rederive, true) X(limit_again, true) X(forget, true) \
-    X(remove_cut_edges, true) X(pending, false) X(effort, false) \
+    X(remove_cut_edges, true) X(pending, false) X(effort, false) X(footprint, false) \
     X(symbols, false) X(fields, false) X(size, false) X(rows, false) X(sets, false) X(members, false) \
     X(refused, false) X(age, false) X(steps, false) X(cost, false) X(commit_seconds, false)
 #define AS_FUNCTION(name, changes) \

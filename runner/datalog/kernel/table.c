@@ -85,6 +85,10 @@ void table_renew(Table *table, u32 entry, const u32 *row) {
     table->cells[at & table->mask].entry = renewed;
 }
 
+size_t table_bytes(const Table *table) {
+    return ((size_t)table->count * table->width + table->span) * sizeof(u32) + table->mask * sizeof(Cell);
+}
+
 void table_clear(Table *table) {
     if (!table->count) return;
     if (table->cells && table->mask < 256) {

@@ -25,6 +25,7 @@ u32 table_append(Table *table, const u32 *row);
 u32 table_add_new(Table *table, const u32 *row, u32 hash);
 /* Stores the row of `entry` again, and from now on finds it under its new number. */
 void table_renew(Table *table, u32 entry, const u32 *row);
+size_t table_bytes(const Table *table);
 void table_clear(Table *table);
 void table_free(Table *table);
 

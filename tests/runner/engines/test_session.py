@@ -117,15 +117,21 @@ def test_the_decisions_follow_a_lesson():
     ("settings", "reason"),
     [
         ({"_TRIFLING_EFFORT": 0}, "an update would cost too much"),
-        ({"_FEW_ROWS": 0, "_SHARE_ERASED": 0.1}, "too many rows have been retracted"),
+        ({"_FEW_BYTES": 0, "_GROWTH_OF_MEMORY": 1}, "updates have taken too much memory"),
         ({"_FEW_DECISIONS": 0}, "too many decisions may be stale"),
     ],
 )
 def test_it_solves_afresh_and_says_why(program, monkeypatch, settings, reason):
     for name, value in settings.items():
         monkeypatch.setattr(revision, name, value)
-    answers, _ = solved(Session(program), CHAIN, CROWDED, CHAIN, afresh=reason)
-    assert answers == [(node, 7) for node in range(1, NODES)]
+    answers, _ = solved(Session(program), CHAIN, CROWDED, afresh=reason)
+    assert answers == [(0, MANY), (1, MANY), (2, MANY), (3, 7), (4, 7)]
+
+
+def test_a_limit_that_follows_from_the_facts_applies_anew():
+    rules = RULES.replace('limit("holds", 3, "full").', 'limit("holds", n, "full") :- used(n).')
+    session, versions = Session(compile_program(Source("test", rules))), [CROWDED | {"used": [(n,)]} for n in (3, 9)]
+    assert (1, 8) in solved(session, *versions, afresh="the limits or lessons have changed")[0]
 
 
 def test_after_a_stop_or_an_interrupt_it_solves_afresh(program):
