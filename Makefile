@@ -30,7 +30,7 @@ sanitize: $(VENV)/.dev
 		runner/datalog/kernel/*.c -lm -o build/sanitized/jscfa/datalog/_kernel.abi3.so
 	PYTHONPATH=$(CURDIR)/build/sanitized ASAN_OPTIONS=detect_leaks=0:allocator_may_return_null=1 \
 		LD_PRELOAD="$$(gcc -print-file-name=libasan.so) $$(gcc -print-file-name=libstdc++.so.6)" \
-		$(BIN)/pytest --capture=sys -m "not souffle" tests/runner/datalog $(PYTEST_FLAGS)
+		$(BIN)/pytest --capture=sys -m "not souffle" tests/runner/datalog tests/runner/engines/test_session.py $(PYTEST_FLAGS)
 
 # Needs Node and npm. For the choice of programs, tools and limits: make bench BENCH_FLAGS=--help
 bench: $(VENV)/.runtime datasets/corpus/node_modules/.package-lock.json datasets/jelly/node_modules/.package-lock.json

@@ -11,7 +11,9 @@ from jscfa.engines.interface import Decision, Facts, Row
 from jscfa.engines.rounds import Observer, Rounds
 
 # An update may take this share of the effort of the fresh solution, and a trifle in any case.
-_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.1, 1_000_000
+_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.1, 500_000
+# If the fresh solution took only a trifle, an update tries every repair again, and may take so many trifles.
+_TRIFLES_IF_SMALL = 6
 # Its memory and the number of its decisions may grow by these factors, and a little more.
 _GROWTH_OF_MEMORY, _FEW_BYTES = 1.45, 16 << 20
 _GROWTH_OF_DECISIONS, _FEW_DECISIONS = 1.1, 32
@@ -27,8 +29,9 @@ class Revision(Rounds):
         self.run.solve(observer)
         self._terms = self._stated_terms() if self._decides else []
         self._taught = self._lessons() if self._decides else {}
-        self._allowance = max(_SHARE_OF_EFFORT * self.run.effort, _TRIFLING_EFFORT)
-        self._is_small = self.run.effort < _TRIFLING_EFFORT / 2
+        self._is_small = self.run.effort < _TRIFLING_EFFORT
+        least = _TRIFLING_EFFORT * (_TRIFLES_IF_SMALL if self._is_small else 1)
+        self._allowance = max(_SHARE_OF_EFFORT * self.run.effort, least)
         self._most_bytes = _GROWTH_OF_MEMORY * self.run.footprint + _FEW_BYTES
         self._most_decisions = _GROWTH_OF_DECISIONS * self._decision_count() + _FEW_DECISIONS
         self._updates = 0
