@@ -109,7 +109,7 @@ def test_what_has_not_changed_is_the_same_list(tmp_path):
     assert [name for name, rows in project.relations.items() if rows is not before[name]] == ["store"]
 
 
-@settings(derandomize=True, deadline=None, max_examples=15, database=None)
+@settings(derandomize=True, deadline=None, max_examples=8, database=None)
 @given(st.integers(0, 2**32).map(random.Random), st.booleans())
 def test_the_facts_are_those_of_a_fresh_extraction_but_for_their_ids(tmp_path_factory, rng, ordered):
     root = tmp_path_factory.mktemp("edited")

@@ -54,7 +54,7 @@ def test_an_edit_is_read_and_earlier_results_stay(tmp_path, keywords):
     assert edges(first) == {("<module>", "exports.run"), ("exports.run", "job")}
     assert edges(second) == {("<module>", "exports.run"), ("exports.run", "helper")}
     assert [metric(first, name) for name in ("extracted_files", "solved_afresh")] == [2, 1]
-    assert metric(second, "extracted_files") == 1
+    assert [metric(second, name) for name in ("extracted_files", "solved_afresh")] == [1, 0]
     assert_as_fresh(second, main, cache=False, **keywords)
     with pytest.raises(jscfa.JscfaError, match="closed"):
         project.update()

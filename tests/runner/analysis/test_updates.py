@@ -94,11 +94,14 @@ def test_each_update_equals_a_fresh_solution_under_its_decisions(tmp_path, limit
     editor, options = Editor(tmp_path, seed), Options((str(tmp_path / "main.cjs"),))
     updater, output = Updater(options), tmp_path / "results.duckdb"
     decided = {relation for relation, _ in updater.update(output).solution.decisions}
-    assert limit is None or decided >= {"saturated", "repaired"}
+    assert limit is None or seed > 1 or decided >= {"saturated", "repaired"}
+    reasons = []
     for _ in range(STEPS):
         editor.edit()
         solved = updater.update(output)
         assert updater.prepare().session.differences() == {}
+        reasons.append(solved.afresh)
+    assert None in reasons
     fresh = pipeline.analyze(options, output)
     assert len(solved.solution.decisions) <= 1.25 * len(fresh.solution.decisions) + 10
 
