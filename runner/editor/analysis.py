@@ -22,7 +22,8 @@ _LONGEST_MESSAGE = 2**26
 class Listener(Protocol):
     def working(self, text: str) -> None: ...
 
-    def finished(self, error: str | None) -> None: ...
+    def finished(self, error: str | None, has_news: bool) -> None:
+        """There is no news if the solution is as before, and another update is about to follow."""
 
 
 class Analysis:
@@ -117,12 +118,12 @@ class Analysis:
                 if earlier is not None and earlier is not self.snapshot:
                     earlier.close()
             self.held_back = self.held_back if done.held_back is None else done.held_back
-            self._finish(error, done.number == self._edits)
+            self._finish(error, done.number == self._edits, done.is_written)
         status, self._process = await process.wait(), None
         self._finish(f"the analysis ended with status {status}, and starts again at the next edit", True)
 
-    def _finish(self, error: str | None, is_settled: bool) -> None:
+    def _finish(self, error: str | None, is_settled: bool, is_written: bool = False) -> None:
         self._has_failed = error is not None
         if is_settled:
             self._settled.set()
-        self._listener.finished(error)
+        self._listener.finished(error, is_settled or is_written)

@@ -86,6 +86,7 @@ class _Server:
         self._documents, self._bar = Documents(), _ProgressBar(self.lsp)
         self.analysis = Analysis(self, self._unsaved, may_add_values)
         self._error: str | None = None
+        self._published: dict[str, types.PublishDiagnosticsParams] = {}
         self._on_notice(types.INITIALIZED, self._initialized)
         self._on_notice(types.SHUTDOWN, self._shut_down)
         self._on_notice(types.WORKSPACE_DID_CHANGE_WORKSPACE_FOLDERS, lambda _: self._follow())
@@ -150,6 +151,7 @@ class _Server:
 
     def _closed(self, params: types.DidCloseTextDocumentParams) -> None:
         self._documents.close(params.text_document.uri)
+        self._published.pop(params.text_document.uri, None)
         self.lsp.text_document_publish_diagnostics(types.PublishDiagnosticsParams(params.text_document.uri, []))
         self._follow()
 
@@ -173,16 +175,22 @@ class _Server:
     def working(self, text: str) -> None:
         self._bar.report(text)
 
-    def finished(self, error: str | None) -> None:
+    def finished(self, error: str | None, has_news: bool) -> None:
         if error is not None and error != self._error:
             self.lsp.window_show_message(types.ShowMessageParams(types.MessageType.Error, printable(f"jscfa: {error}")))
         self._error = error
-        if snapshot := self.analysis.snapshot:
-            for path, buffer in self._documents.buffers.items():
-                view = self._documents.view_of(snapshot, buffer.uri)
-                found = list(notes(snapshot, view)) if view else []
-                if view and path in self.analysis.held_back:
-                    found.append(syntax_note(view, self.analysis.held_back[path]))
-                published = types.PublishDiagnosticsParams(buffer.uri, found, buffer.version)
-                self.lsp.text_document_publish_diagnostics(published)
+        if has_news and (snapshot := self.analysis.snapshot):
+            for path in self._documents.buffers:
+                self._publish(snapshot, path)
         self._bar.end()
+
+    def _publish(self, snapshot: Snapshot, path: str) -> None:
+        buffer = self._documents.buffers[path]
+        view = self._documents.view_of(snapshot, buffer.uri)
+        found = list(notes(snapshot, view)) if view else []
+        if view and path in self.analysis.held_back:
+            found.append(syntax_note(view, self.analysis.held_back[path]))
+        params = types.PublishDiagnosticsParams(buffer.uri, found, buffer.version)
+        if self._published.get(buffer.uri) != params:
+            self._published[buffer.uri] = params
+            self.lsp.text_document_publish_diagnostics(params)
