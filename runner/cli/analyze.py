@@ -2,6 +2,7 @@
 
 import gc
 import os
+import re
 import shlex
 import time
 from collections import Counter
@@ -24,6 +25,7 @@ if TYPE_CHECKING:
     from jscfa.results.contents import Tables
 
 _WARNINGS_SHOWN = 5
+_ABSENT = re.compile(r"cannot resolve '((?:@[^/']+/)?[^/']+).*': the package is not installed")
 _HOLES_SHOWN = 3
 _LONGEST_WARNING = 240
 _WATCHING = "Watching for changes. Ctrl-C stops."
@@ -154,6 +156,12 @@ def _warn(tables: "Tables", told: set[tuple[str | None, str]] | None = None) -> 
         if file is None and not message.startswith("partial result"):
             tell(f"warning: {shorten(message, _LONGEST_WARNING, placeholder=' ... (see `diagnostics`)')}")
     problems = [row[1:] for row in diagnostics if row[0] != "info" and row[1] is not None]
+    # Without node_modules there is one for each import, and they would hide all others.
+    absent = [match[1] for _, _, message in problems if (match := _ABSENT.fullmatch(message))]
+    if len(absent) > 1:
+        problems = [problem for problem in problems if not _ABSENT.fullmatch(problem[2])]
+        names = shorten(", ".join(name for name, _ in Counter(absent).most_common()), 100, placeholder=" ...")
+        tell(f"warning: these packages are not installed, so calls into them are recorded by name: {names}")
     for file, line, message in problems[:_WARNINGS_SHOWN]:
         tell(f"warning: {file}{f':{line}' if line else ''}: {message}")
     if len(problems) > _WARNINGS_SHOWN:

@@ -136,3 +136,10 @@ def test_minified_code_counts_as_built_whatever_its_name(tmp_path, monkeypatch):
         assert dict(results.sql("SELECT path, status FROM files").values) == {"main.js": "ok", "parser.js": "skipped"}
         assert list(results.holes.kind) == ["left-out"]
         assert any(message.endswith("analyses them): parser.js") for message in results.diagnostics.message)
+
+
+def test_absent_packages_share_one_warning(tmp_path, run):
+    write_files(tmp_path, {"a.js": "require('one'); require('@two/x/y');\nrequire('@two/x'); require('./gone');"})
+    absent, gone = run("analyze", "a.js")[2].splitlines()
+    assert absent.endswith("recorded by name: @two/x, one")
+    assert gone.startswith("warning: a.js:2: cannot resolve './gone'")
