@@ -141,3 +141,17 @@ def test_a_switch_changes_what_it_says(tmp_path, name):
     (tmp_path / "main.js").write_text(source)
     expected = [(set(answer.callees.split()), set(answer.holes.split())) for answer in answers]
     assert [found(tmp_path / "main.js", without) for without in ([], [name])] == expected
+
+
+@pytest.mark.parametrize(
+    ("receiver", "name", "expected"),
+    [("table", "unspelled", 20), ("(table || [])", "push", 0), ("(table || process.stdout)", "unspelled", 0)],
+)
+def test_a_merged_function_is_no_method_whose_name_fits_something_else(tmp_path, receiver, name, expected):
+    (tmp_path / "main.js").write_text(
+        f"const table = {{}}; for (const f of [{each('function f#() {}, ', 20)}]) {{"
+        f"table[process.argv[2]] = f; table.push = f; }}\n{receiver}.{name}();"
+    )
+    with jscfa.analyze(tmp_path / "main.js") as results:
+        assert results.calls.query("line == 2").callee_id.nunique() == expected
+        assert "dead" not in set(results.functions.liveness)
