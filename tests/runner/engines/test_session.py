@@ -38,15 +38,17 @@ def solved(session, *versions, afresh=None):
     return sorted(solution.rows("answer")), sorted(solution.decisions)
 
 
-def flowing(facts, decisions):
-    """Where each value gets with these repairs, if nothing is limited."""
+def assert_only_what_flows(facts, answers, decisions):
+    """A replay cannot tell, since it is given what the full keys have kept."""
     edges = [*facts["assign"]]
     for name in ("near", "far"):
         edges += [(to, source) for to, source in facts[name] if ("repaired", f"{name}\t{to}") in decisions]
     found = set(facts["made"])
     while more := {(to, value) for to, source in edges for node, value in found if node == source} - found:
         found |= more
-    return found
+    values = {answer for answer in answers if answer[1] != MANY}
+    assert values <= found
+    assert all((node, MANY) in answers for node, _ in found - values)
 
 
 @pytest.mark.parametrize("facts", [CROWDED, LATE, BROKEN])
@@ -71,11 +73,19 @@ def test_after_random_changes_no_value_is_stale_and_in_the_end_no_decision(progr
     for _ in range(40):
         for name in rng.sample(list(counts), 2):
             facts = facts | {name: [*rng.sample(facts[name], counts[name] - 2), row(name), row(name)]}
-        answers, decisions = solved(session, facts)
-        values = {answer for answer in answers if answer[1] != MANY}
-        assert values <= flowing(facts, decisions)
-        assert all((node, MANY) in answers for node, _ in flowing(facts, decisions) - values)
+        assert_only_what_flows(facts, *solved(session, facts))
     assert solved(session, EMPTY) == ([], [])
+
+
+def test_no_value_is_stale_that_went_round_a_cycle_past_a_full_key(program):
+    rng = random.Random(0)
+    for _ in range(400):
+        made = [(rng.randrange(8), value) for value in range(5)]
+        facts = EMPTY | {"made": made, "assign": [(rng.randrange(8), rng.randrange(8)) for _ in range(16)]}
+        session = Session(program)
+        for kept in (5, 3):
+            solution = session.solve(facts | {"made": made[:kept]}, lambda: False)
+        assert_only_what_flows(facts | {"made": made[:3]}, set(solution.rows("answer")), [])
 
 
 def test_a_limit_is_lifted_when_the_values_fit_again(program):
