@@ -70,7 +70,8 @@ static bool scan(Machine *machine, const u32 *operands) {
     bool sets = has_sets(relation);
     for (u32 entry = 0, end = visible_entries(relation); entry < end; entry++) {
         engine_tick(machine->engine);
-        if (sets ? !(machine->registers[operands[1]] = relation->slots.at[entry].set) : is_erased(relation, entry)) continue;
+        if (sets && !(machine->registers[operands[1]] = relation->slots.at[entry].set)) continue;
+        if (is_erased(relation, entry)) continue;
         bind(machine->registers, operands + 2, table_row(&relation->table, entry));
         if (run(machine, next)) return true;
     }
@@ -238,8 +239,8 @@ static bool run(Machine *machine, const u32 *code) {
         case OP_LACKS: {
             const Relation *relation = machine->relations[operands[0]];
             u32 entry = find_key(machine, &relation->table, operands + 1);
-            bool known = entry < relation->committed;
-            if (known && (has_sets(relation) ? relation->slots.at[entry].set : !is_erased(relation, entry))) return false;
+            bool known = entry < relation->committed && !is_erased(relation, entry);
+            if (known && (!has_sets(relation) || relation->slots.at[entry].set)) return false;
             code += 2 + relation->table.width;
             break;
         }

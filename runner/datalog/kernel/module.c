@@ -53,7 +53,7 @@ static int call_matcher(void *context, u32 pattern, u32 text) {
 }
 
 static PyObject *guarded(Method *method, bool changes, Kernel *kernel, PyObject *arguments) {
-    if (kernel->broken) return PyErr_Format(PyExc_RuntimeError, "the run was interrupted or closed, and cannot be used");
+    if (kernel->broken) return PyErr_Format(PyExc_RuntimeError, "the run was interrupted or closed");
     if (kernel->released || (changes && kernel->evaluating)) return PyErr_Format(PyExc_RuntimeError, "the run is solving");
     jmp_buf here, *outer = landing;
     PyObject *volatile result = NULL;
@@ -140,7 +140,8 @@ static PyObject *kernel_evaluate(Kernel *kernel, PyObject *arguments) {
 
 static PyObject *kernel_shadow(Kernel *kernel, PyObject *arguments) {
     unsigned number, suspects, lost;
-    Relation *relation = PyArg_ParseTuple(arguments, "III", &number, &suspects, &lost) ? relation_at(kernel, number) : NULL;
+    if (!PyArg_ParseTuple(arguments, "III", &number, &suspects, &lost)) return NULL;
+    Relation *relation = relation_at(kernel, number);
     if (!relation || !(relation->suspects = relation_at(kernel, suspects))) return NULL;
     return (relation->lost = relation_at(kernel, lost)) ? Py_NewRef(Py_None) : NULL;
 }

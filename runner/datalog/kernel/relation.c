@@ -137,8 +137,12 @@ void relation_offer(Engine *engine, Relation *relation, u32 entry, Set set) {
 }
 
 void relation_store(Engine *engine, Relation *relation, const u32 *row) {
-    if (!has_sets(relation)) relation_insert(relation, row);
-    else relation_offer(engine, relation, relation_add_key(relation, row), set_of(&engine->sets, row[relation->table.width]));
+    if (!has_sets(relation)) {
+        relation_insert(relation, row);
+        return;
+    }
+    u32 entry = relation_add_key(relation, row);
+    relation_offer(engine, relation, entry, set_of(&engine->sets, row[relation->table.width]));
 }
 
 static bool refuses(Engine *engine, Relation *relation, u32 entry, Set gain) {
