@@ -15,7 +15,8 @@ _INTRODUCTION = """\
 Generated from the doc comments in `rules/` by `jscfa rules reference > docs/reference.md`.
 
 The extractor supplies the relations of `facts.dl`, and the runner reads those of `outputs.dl`.
-[Your own rules](extending.md#your-own-rules) can use all of them. The core's relations may change from one version to the next.
+[Your own rules](extending.md#your-own-rules) can use all of them. The core's relations may change from one version
+to the next.
 """
 _TYPE_OR_COMPONENT = re.compile(r"\.type\s+\w+[^\n]*(?:\n\s+[=|][^\n]*)*|\.comp\s+(?P<component>\w+)[^{]*")
 _DOC_AT_END = re.compile(r"/\*\*((?:(?!\*/).)*)\*/\s*\Z", re.S)

@@ -40,7 +40,8 @@ possible(function) :- function(function, _, _).
 _WITHOUT_STARTS = """\
 .decl dormant(function: Scope)
 .decl offered(function: Scope)
-.output dormant, offered
+.decl package_member(site: Site, key: Key, function: Scope)
+.output dormant, offered, package_member
 """
 """Completes one that takes every entry for a start."""
 

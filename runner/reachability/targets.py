@@ -8,6 +8,7 @@ from jscfa.reachability.graph import CallGraph, Function, Node
 from jscfa.reachability.names import known_name
 from jscfa.results.lookup import find_place, functions_at, is_called, spellings, suggestions
 from jscfa.results.reader import Database
+from jscfa.results.schema import sql_string
 
 _QUALIFIED = re.compile(r"(@[^:/]+/[^:/]+|[^:]+):(.*)", re.S)
 
@@ -33,10 +34,23 @@ def find_nodes(database: Database, graph: CallGraph, text: str) -> set[Node]:
             outside = [each for each in graph.outside if _is_part(each, owner)]
             found = _named(_functions_of(functions, owner), outside, name)
     found = found or _named(functions, graph.outside, wanted)
+    found = (found | _members(database, wanted)) or _in_package(functions, wanted)
     if not found:
         names = {*graph.outside, *(each.name for each in functions), *(each.package or "" for each in functions)}
         raise NoMatch(f"nothing is named '{text}'{suggestions(wanted.rpartition(':')[2], names - {''}, '.')}")
     return found
+
+
+def _members(database: Database, wanted: str) -> set[Node]:
+    """`needle.get` means the same whether or not that package is installed."""
+    query = f"SELECT function_id FROM internal.members WHERE name = {sql_string(wanted)}"
+    return {id for (id,) in database.rows(query)} if database.has_entries else set()
+
+
+def _in_package(functions: Collection[Function], wanted: str) -> set[Node]:
+    """For such a name that no export is known to have, the package's functions that are called like its last part."""
+    members = [function for function in functions if function.package and wanted.startswith(f"{function.package}.")]
+    return _named(members, (), wanted.rpartition(".")[2])
 
 
 def _whole(graph: CallGraph, owner: str) -> set[Node]:

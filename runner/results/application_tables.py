@@ -5,6 +5,7 @@ from collections import defaultdict
 from jscfa.engines.interface import Row, Solution
 from jscfa.extractor.facts import MODULE, FileFacts, Program
 from jscfa.extractor.graphs import closure
+from jscfa.extractor.symbols import unescape
 from jscfa.results.doubt_tables import DoubtTables
 
 _EFFECTS = ("call", "store_computed", "copy_properties")
@@ -35,12 +36,25 @@ def application_tables(program: Program, doubt: DoubtTables, solution: Solution)
         "entries": list(application.entries),
         "internal.unimported": list(unimported),
         "internal.offered": sorted(solution.rows("offered")),
+        "internal.members": _members(program, solution),
         "internal.needed": [(id,) for id in sorted(needed)],
         "internal.spared": [("file", path) for path in application.borrowed]
         + [("package", name) for name in application.otherwise_used]
         + [("import", name) for name, _, users in application.dependencies if users],
         "internal.ignored": list(application.ignored),
     }
+
+
+def _members(program: Program, solution: Solution) -> list[Row]:
+    """What installed packages export, under the names that it would have if they were absent."""
+    specifiers = {
+        file.base + request.site: request.specifier
+        for file in program.files
+        if file.facts
+        for request in file.facts.imports
+    }
+    rows = (row for row in solution.rows("package_member") if row[0] in specifiers)
+    return sorted({(f"{specifiers[site]}.{unescape(key)}", function) for site, key, function in rows})
 
 
 def _only_defines(facts: FileFacts) -> bool:

@@ -26,8 +26,9 @@ _DEFINITIONS = {
     "internal.decisions": "relation VARCHAR, row VARCHAR",
     "internal.sources": "path VARCHAR, text VARCHAR",
     "internal.unimported": "package VARCHAR, manifest VARCHAR",
-    # These four came with `entries`, and results without it lack them. `application_tables.py` says what they hold.
+    # These five came with `entries`, and results without it lack them. `application_tables.py` says what they hold.
     "internal.offered": "function_id INTEGER",
+    "internal.members": "name VARCHAR, function_id INTEGER",
     "internal.needed": "function_id INTEGER",
     "internal.spared": "kind VARCHAR, name VARCHAR",
     "internal.ignored": "folder VARCHAR, pattern VARCHAR",

@@ -143,3 +143,16 @@ def test_absent_packages_share_one_warning(tmp_path, run):
     absent, gone = run("analyze", "a.js")[2].splitlines()
     assert absent.endswith("recorded by name: @two/x, one")
     assert gone.startswith("warning: a.js:2: cannot resolve './gone'")
+
+
+@pytest.mark.parametrize(("target", "status"), [("http2go.get", 1), ("http2go.put", 0), ("http2go.Pool.drain", 1)])
+def test_a_member_of_an_installed_package_is_a_target(tmp_path, run, target, status):
+    package = "exports.get = make(); exports.put = () => {}; function make() { return () => new Pool().drain(); }"
+    files = {
+        "main.js": "const { get: fetch } = require('http2go'); fetch();",
+        "node_modules/http2go/package.json": '{"name": "http2go"}',
+        "node_modules/http2go/index.js": package + "class Pool { drain() {} }",
+    }
+    write_files(tmp_path, files)
+    run("analyze", "main.js")
+    assert run("path", "results.duckdb", "--to", target, "--fail")[::2] == (status, "")

@@ -81,5 +81,5 @@ def test_the_engines_agree(tmp_path):
     files = {f"p{number}/{path}": text for number, project in enumerate(plain) for path, text in project.items()}
     folder = write_files(tmp_path / "project", files)
     builtin, souffle = (answers_for(folder, [], engine) for engine in ("builtin", "souffle"))
-    assert len(builtin["unused"]) > len(plain)
+    assert len(builtin["unused"]) > 20
     assert souffle == builtin
