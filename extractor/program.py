@@ -1,11 +1,11 @@
 """Extracts a whole program: its entries and all that they import."""
 
-import gc
 import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
 
+from jscfa.collecting import no_collecting
 from jscfa.extractor import pages
 from jscfa.extractor.application.facts import add_start_facts
 from jscfa.extractor.application.layout import Layout
@@ -63,10 +63,7 @@ def extract(
     settings = find_settings(named, real_root)
     unwanted = Patterns([glob[1:] if glob.startswith("./") else glob for glob in settings.exclude], settings.folder)
     scope = Scope(named, real_root, deps, include, exclude, gitignore, unwanted if settings.exclude else None)
-    # Millions of rows without a cycle: collecting would only walk them again and again.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with no_collecting():
         extraction = _Extraction([str(path) for path in paths], real_root, scope, settings, memory)
         extraction.find_entries(entries, production)
         if not all_deps:
@@ -74,9 +71,6 @@ def extract(
         with closing(Pool(Translator(options, cache), room)) as pool:
             extraction.translate_all(pool, progress)
         return extraction.program()
-    finally:
-        if collecting:
-            gc.enable()
 
 
 class _Extraction:

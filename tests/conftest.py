@@ -3,6 +3,7 @@
 A test that needs a tool either takes the fixture of that name, which gives its path, or carries the mark of that name.
 """
 
+import os
 import shutil
 
 import pytest
@@ -32,9 +33,11 @@ def pytest_runtest_setup(item):
 
 @pytest.fixture(scope="session", autouse=True)
 def private_cache(tmp_path_factory):
-    """Tests neither read nor fill the user's cache."""
+    """Tests neither read nor fill the user's cache. Parallel workers share one, since compiling rules is slow."""
     with pytest.MonkeyPatch.context() as patch:
-        folder = tmp_path_factory.mktemp("cache")
+        own = tmp_path_factory.getbasetemp()
+        folder = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "cache"
+        folder.mkdir(exist_ok=True)
         patch.setenv("JSCFA_CACHE", str(folder))
         yield folder
 

@@ -1,12 +1,12 @@
 """Lowers the syntax tree of one file to facts. `docs/architecture.md` gives the model."""
 
-import gc
 from collections.abc import Callable
 from functools import partial
 from typing import TYPE_CHECKING
 
 from tree_sitter import Tree
 
+from jscfa.collecting import no_collecting
 from jscfa.extractor.facts import FileFacts, ModuleKind
 
 # Importing a module registers its handlers.
@@ -34,9 +34,7 @@ def lower(
 
     Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit.
     """
-    was_collecting = gc.isenabled()
-    gc.disable()  # Nearly everything made here lives to the end, so collecting would only cost time.
-    try:
+    with no_collecting():
         root = tree.root_node
         kind = module_kind(root, source, kind)
         add_facts: Callable[[], list[tuple[int, str, int]]] = list
@@ -55,9 +53,6 @@ def lower(
         facts = finish(cx, tree, add_facts)
         _release(cx)
         return facts
-    finally:
-        if was_collecting:
-            gc.enable()
 
 
 def _release(cx: Context) -> None:

@@ -7,8 +7,7 @@ from itertools import product
 from pathlib import Path
 from typing import Any
 
-from lark import Lark, Token, Transformer, UnexpectedCharacters, UnexpectedToken, v_args
-from lark.exceptions import VisitError
+from lark import Lark, Token, Tree, UnexpectedCharacters, UnexpectedToken
 
 from jscfa.datalog import syntax as s
 from jscfa.datalog.schema import NIL, RECORD
@@ -29,9 +28,7 @@ _REFUSED = {
 def parse(text: Text) -> list[s.Item]:
     builder = _Builder(text.origins)
     try:
-        return list(builder.transform(_parser().parse("\n".join(text.lines))))
-    except VisitError as error:
-        raise error.orig_exc from None
+        return list(builder.build(_parser().parse("\n".join(text.lines))))
     except _Unsupported as error:
         (token,) = error.args
         what = _REFUSED.get(token, repr(str(token)))
@@ -66,14 +63,17 @@ def _parser() -> Lark:
     return Lark(grammar, parser="lalr", lexer="basic", lexer_callbacks={"UNSUPPORTED": _refuse})
 
 
-@v_args(inline=True)
-class _Builder(Transformer[Token, Any]):
-    """One method for each rule of the grammar."""
+class _Builder:
+    """One method for each rule of the grammar. Lark's own transformer takes several times as long to call them."""
 
     def __init__(self, origins: list[str]) -> None:
-        super().__init__()
         self._origins = origins
         self._last_atom = origins[0]
+
+    def build(self, tree: Tree[Token]) -> Any:
+        return getattr(self, tree.data)(
+            *[self.build(part) if isinstance(part, Tree) else part for part in tree.children]
+        )
 
     def where(self, token: Token) -> str:
         return self._origins[(token.line or 1) - 1]
@@ -92,7 +92,7 @@ class _Builder(Transformer[Token, Any]):
     def pragma(self, *_: Any) -> None:
         return None
 
-    plan = pragma
+    plan = order = pragma
 
     def union(self, name: Token, *bases: Token) -> s.TypeDeclaration:
         return s.TypeDeclaration(str(name), [str(base) for base in bases], {}, self.where(name))

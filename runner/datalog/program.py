@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from jscfa.cache import cache_dir, read_entry, write_entry
+from jscfa.collecting import no_collecting
 from jscfa.datalog import _kernel
 from jscfa.datalog.cells import write_cell
 from jscfa.datalog.plans import Firing, Plans
@@ -129,7 +130,8 @@ def compile_program(
     if payload is None:
         from jscfa.datalog.compiler import compile_text
 
-        payload = pickle.dumps(compile_text(text(), chosen))
+        with no_collecting():
+            payload = pickle.dumps(compile_text(text(), chosen))
         write_entry(path, payload)
     return Program(pickle.loads(payload), path, chosen, profile)
 
