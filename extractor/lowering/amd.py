@@ -3,10 +3,11 @@
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.bindings import Binding
-from jscfa.extractor.lowering.context import Context, Request
+from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.functions import FUNCTION_EXPRESSIONS
 from jscfa.extractor.lowering.keys import string_text
 from jscfa.extractor.lowering.naming import lower_named
+from jscfa.extractor.lowering.records import Request
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import parts
 from jscfa.extractor.lowering.values import Value

@@ -3,7 +3,7 @@
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.amd import lower_amd
-from jscfa.extractor.lowering.context import INDEX, Context, Request
+from jscfa.extractor.lowering.context import INDEX, Context
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import implicit, lower_last
 from jscfa.extractor.lowering.hoisting import makes_require
@@ -17,6 +17,7 @@ from jscfa.extractor.lowering.loaders import (
     start_script,
 )
 from jscfa.extractor.lowering.naming import lower_named
+from jscfa.extractor.lowering.records import Request
 from jscfa.extractor.lowering.syntax import WRAPPERS, parts, unwrap
 from jscfa.extractor.lowering.values import NOTHING, Value, leaf
 

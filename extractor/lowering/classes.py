@@ -2,7 +2,7 @@
 
 from tree_sitter import Node
 
-from jscfa.extractor.lowering.context import Context, Home, Key
+from jscfa.extractor.lowering.context import Context, Key
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import (
     enter,
@@ -17,6 +17,7 @@ from jscfa.extractor.lowering.functions import (
 from jscfa.extractor.lowering.hoisting import hoist_closure
 from jscfa.extractor.lowering.keys import property_key
 from jscfa.extractor.lowering.naming import choose_name, key_name, lower_named, member_name, takes_name
+from jscfa.extractor.lowering.records import Home
 from jscfa.extractor.lowering.syntax import CLASS_DECLARATIONS, code_span, first_part
 from jscfa.extractor.lowering.values import NOTHING, Value, string
 

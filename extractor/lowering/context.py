@@ -1,15 +1,15 @@
 """The state of the walk over one file: dispatch, names in scope, and the drafting of instructions."""
 
 from collections import defaultdict
-from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, NamedTuple
+from typing import TYPE_CHECKING
 
 from tree_sitter import Node, Tree
 
-from jscfa.extractor.facts import MODULE, Mode, ModuleKind, OpenImport
+from jscfa.extractor.facts import MODULE, ModuleKind, OpenImport
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Scope, Version
 from jscfa.extractor.lowering.dispatch import handler_table
 from jscfa.extractor.lowering.fields import Fields
+from jscfa.extractor.lowering.records import Home, Request, Target
 from jscfa.extractor.lowering.sheet import Function, Sheet, Span
 from jscfa.extractor.lowering.text import call_text, unescape
 from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Twofold, Value, is_primitive, leaf
@@ -21,41 +21,6 @@ Key = str | Value
 """A property name, or the value of a computed key."""
 INDEX = "@index"
 """The key of an element that has no key of its own. It is read as "@element" and written as "@anyindex"."""
-
-
-@dataclass(slots=True)
-class Home:
-    """What arrows share with the function around them."""
-
-    function: Function
-    parent: Binding | None = None
-    """The superclass, or for the method of an object literal the object."""
-    parent_key: str | None = None
-    """The property of `parent` in which `super.x` looks."""
-    implicit: dict[str, Binding] = field(default_factory=dict)
-
-
-@dataclass(slots=True)
-class Target:
-    """A statement that `break` or `continue` can leave. The lists collect the blocks that jump."""
-
-    labels: list[str]
-    kind: Literal["loop", "switch", "label", "finally"]
-    breaks: list[int] = field(default_factory=list)
-    continues: list[int] = field(default_factory=list)
-    crossing: list[list[int]] = field(default_factory=list)
-    """For a `finally`, the lists of the jumps that run it on their way."""
-
-
-class Request(NamedTuple):
-    """An import whose specifier is folded once all writes are known."""
-
-    scope: int
-    site: int
-    specifier: Value | str
-    mode: Mode
-    tentative: bool
-    is_statement: bool = False
 
 
 class Context:

@@ -6,11 +6,12 @@ from typing import NamedTuple
 from tree_sitter import Node
 
 from jscfa.extractor.lowering.bindings import Scope
-from jscfa.extractor.lowering.context import INDEX, Context, Home, Target
+from jscfa.extractor.lowering.context import INDEX, Context
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.hoisting import hoist_closure, hoist_function
 from jscfa.extractor.lowering.naming import choose_name, lower_named, takes_name
 from jscfa.extractor.lowering.patterns import assign, with_default
+from jscfa.extractor.lowering.records import Home, Target
 from jscfa.extractor.lowering.sheet import Function, Span
 from jscfa.extractor.lowering.syntax import FUNCTION_DECLARATIONS, bound_names, code_span, first_part, has_token, parts
 from jscfa.extractor.lowering.values import NOTHING, Either, Implicit, Value

@@ -4,11 +4,12 @@ from tree_sitter import Node
 
 from jscfa.extractor.lowering.bindings import peek
 from jscfa.extractor.lowering.classes import method_role, modifiers
-from jscfa.extractor.lowering.context import INDEX, Context, Home
+from jscfa.extractor.lowering.context import INDEX, Context
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import lower_last, lower_method
 from jscfa.extractor.lowering.keys import INDEX_KEYS, property_key, string_text
 from jscfa.extractor.lowering.naming import key_name, lower_named, member_name, takes_name
+from jscfa.extractor.lowering.records import Home
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import elements
 from jscfa.extractor.lowering.values import (

@@ -3,8 +3,9 @@
 from tree_sitter import Node
 
 from jscfa.extractor.facts import Mode, OpenImport
-from jscfa.extractor.lowering.context import Context, Request
+from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.keys import string_text
+from jscfa.extractor.lowering.records import Request
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import parts
 from jscfa.extractor.lowering.values import NOTHING, Value, leaf

@@ -5,12 +5,13 @@ from tree_sitter import Node
 from jscfa.extractor.facts import MODULE, Mode, ModuleKind
 from jscfa.extractor.lowering.bindings import Binding, Whole
 from jscfa.extractor.lowering.classes import lower_class
-from jscfa.extractor.lowering.context import Context, Request
+from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import lower_body, lower_last
 from jscfa.extractor.lowering.hoisting import declared_names
 from jscfa.extractor.lowering.keys import string_text
 from jscfa.extractor.lowering.naming import lower_named
+from jscfa.extractor.lowering.records import Request
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import CLASS_DECLARATIONS, first_part, has_token, parts
 from jscfa.extractor.lowering.values import NOTHING, Either, Value, variable

@@ -8,8 +8,9 @@ from math import prod
 
 from jscfa.extractor.facts import WILD, WORKING_FOLDER, Import, OpenImport
 from jscfa.extractor.lowering.bindings import Binding, Captured, Entry, Version
-from jscfa.extractor.lowering.context import Context, Request
+from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.lists import ConstantLists, origin
+from jscfa.extractor.lowering.records import Request
 from jscfa.extractor.lowering.values import NOTHING, Either, Leaf, Sum, Value, literal_text, plain, variable
 
 MAX_OPTIONS = 16

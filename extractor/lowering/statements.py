@@ -2,12 +2,13 @@
 
 from tree_sitter import Node
 
-from jscfa.extractor.lowering.context import Context, Target
+from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.dispatch import lower_children, lowers
 from jscfa.extractor.lowering.functions import lower_last
 from jscfa.extractor.lowering.hoisting import hoist_block
 from jscfa.extractor.lowering.naming import lower_named
 from jscfa.extractor.lowering.patterns import assign
+from jscfa.extractor.lowering.records import Target
 from jscfa.extractor.lowering.syntax import bound_names, has_token, unwrap
 from jscfa.extractor.lowering.values import NOTHING
 

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from jscfa.extractor.facts import COMPONENT_PREFIX, MODULE, TEMPLATE, URL_PREFIX
 from jscfa.extractor.lowering.bindings import Binding, Whole
-from jscfa.extractor.lowering.context import Context, Request
+from jscfa.extractor.lowering.context import Context
 from jscfa.extractor.lowering.functions import FUNCTION_EXPRESSIONS, enter, leave
 from jscfa.extractor.lowering.hoisting import hoist_function
 from jscfa.extractor.lowering.naming import lower_named
+from jscfa.extractor.lowering.records import Request
 from jscfa.extractor.lowering.sheet import Span
 from jscfa.extractor.lowering.syntax import parts
 from jscfa.extractor.lowering.text import shorten

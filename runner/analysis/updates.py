@@ -1,9 +1,7 @@
 """An analysis that is kept, and brought up to date with the files. `Project`, `--watch` and the editor stand on it."""
 
-import gc
 import time
-from collections.abc import Iterator, Mapping, Set
-from contextlib import contextmanager
+from collections.abc import Mapping, Set
 from pathlib import Path
 
 from jscfa.analysis import pipeline
@@ -11,6 +9,7 @@ from jscfa.analysis.focus import FocusedSolution
 from jscfa.analysis.layers import RefiningEngine
 from jscfa.analysis.pipeline import Extraction, Progress, Solved, silent
 from jscfa.analysis.renumbered import RenumberedSolution, column_types
+from jscfa.collecting import no_collecting
 from jscfa.engines.builtin import BuiltinEngine
 from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution
 from jscfa.engines.session import Session
@@ -71,7 +70,7 @@ class Updater:
         None, and nothing is written, if `only_if_changed` and the results would be those of the last update. With
         a `focus`, the tables have values and holes only for the files with those paths in the results.
         """
-        with _no_collecting():
+        with no_collecting():
             extraction = self.read(progress, unsaved)
             check_destination(output)
             program = extraction.program
@@ -163,15 +162,3 @@ class _RenumberingEngine:
         self.seconds, self.facts = time.perf_counter() - start, sum(map(len, lasting.values()))
         solution = self._engine.solve(lasting, should_stop)
         return solution if ids is None else RenumberedSolution(solution, self._columns, ids)
-
-
-@contextmanager
-def _no_collecting() -> Iterator[None]:
-    """An update makes millions of rows without a cycle, and each collection would walk all that is kept."""
-    was_collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if was_collecting:
-            gc.enable()

@@ -10,9 +10,10 @@ from tree_sitter import Node, Tree
 
 from jscfa.extractor.facts import ModuleKind
 from jscfa.extractor.lowering.bindings import Binding, Version
-from jscfa.extractor.lowering.context import INDEX, Context, Key, Target
+from jscfa.extractor.lowering.context import INDEX, Context, Key
 from jscfa.extractor.lowering.ordered.numbers import number_constant
 from jscfa.extractor.lowering.ordered.program import Block, Operand, Program, Read, Step
+from jscfa.extractor.lowering.records import Target
 from jscfa.extractor.lowering.sheet import Function, Span
 from jscfa.extractor.lowering.values import NOTHING, Either, Twofold, Value, plain
 
