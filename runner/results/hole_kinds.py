@@ -70,6 +70,10 @@ KINDS = {
         "a string has markup whose attributes call functions by name",
         "attach the handlers with addEventListener",
     ),
+    "hook": Kind(
+        "this has a function that the language or the host may call by itself, such as toString",
+        "`jscfa trace` shows whether a run calls it",
+    ),
     "global": Kind(
         "no file in use defines this global, but some file has that name at its top",
         "import the name, or have a page load its file with <script src>",

@@ -36,7 +36,7 @@ CASES = {
     ),
     "built-in-writes": (
         "function patch(object) { object.at = function last() {}; } patch(Array.prototype);\n[].at();",
-        Answer(""),
+        Answer("", "hook"),
         Answer("last"),
     ),
     "crowds": (CROWD, Answer(EVERYONE, "crowded saturated"), Answer(EVERYONE, "saturated")),
@@ -68,7 +68,7 @@ CASES = {
     ),
     "unknown-reads": (
         "const o = { __proto__: { inherited() {} }, own() {} }, list = [o[process.argv[2]]];\nlist[0]();",
-        Answer("own"),
+        Answer("own", "unknown-key"),
         Answer("own inherited"),
     ),
     "unknown-writes": (
@@ -112,7 +112,7 @@ CASES = {
     "patches": (
         "function patch(object) { object.last = function last() {}; } patch(Array.prototype);\n[].last();",
         Answer("last"),
-        Answer("", "unresolved"),
+        Answer("", "hook unresolved"),
     ),
     "pooled-writes": (
         f"{each('const o# = {}; ', 30)} const other = {{ run: function stray() {{}} }};"
