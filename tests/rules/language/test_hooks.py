@@ -19,6 +19,18 @@ PROGRAMS = {
     "like an array": ("class Row { get length() {} } Array.from(new Row());", "length", "hook"),
     "on a built-in": ("Error.prepareStackTrace = function format() {};", "format", "hook"),
     "on a stream of Node": ("process.stdout.write = function capture() {};", "capture", "hook"),
+    "of an error": ("class Late extends Error { get name() {} } throw new Late();", "name", "hook"),
+    "on an object that Node made": (
+        "require('http').createServer((request, response) => { response.writeHead = function timed() {}; });",
+        "timed",
+        "hook",
+    ),
+    "in place of a method of Node": (
+        "class Bus extends require('events') { removeListener() {} } new Bus();",
+        "removeListener",
+        "hook",
+    ),
+    "an option that a model leaves out": ("new ReadableStream({}, { size() {} });", "size", "outside"),
     "inherited, under an unknown key": (
         "class Cli { help() {} } const steps = [new Cli()[process.argv[2]]]; steps[0]();",
         "help",
