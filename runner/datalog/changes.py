@@ -58,7 +58,8 @@ class ChangePlans:
                 found += self._suspicions(rule, trigger, literal)
             elif not lost and rule in self._layout.copies:
                 found.append(self._cutting(rule, trigger, literal))
-        return found
+        members = self._plans.strata[stratum].members
+        return found + [self._release(name) for name in members if lost and self._guards.get(name) == changed]
 
     def derivations(self, stratum: int, changed: str, lost: bool) -> list[Firing]:
         """They derive what follows now that `changed` has gained, or `lost`, rows."""
@@ -86,6 +87,12 @@ class ChangePlans:
                 head, key = Literal("atom", shadow(DEMAND, name), rule.head.operands), rule.head.operands[:-1]
                 rules.append(Rule(head, [Literal("atom", shadow(DOUBTED, name), key), *body], rule.where))
         return [self._firing(rule) for rule in rules]
+
+    def _release(self, name: str) -> Firing:
+        """Suspects all that a key had kept at its limit. In a cycle, some of that came past a key that refused it."""
+        row = self._any_row(name)
+        body = [Literal("atom", shadow(LOST, self._guards[name]), row[:-1]), Literal("atom", name, row)]
+        return self._firing(Rule(Literal("atom", shadow(SUSPECTS, name), row), body, "(limit)"))
 
     def _any_row(self, name: str) -> list[str]:
         return [f"v{column}" for column in range(self._layout.arity(name))]

@@ -70,11 +70,14 @@ class UpdatableRun(Run):
         """Most of the kernel's memory, in bytes. Updates add indexes, and do not reuse the room of what they erase."""
         return self._kernel.footprint()
 
-    def begin_updates(self, guards: Mapping[str, str] | None = None) -> None:
+    def begin_updates(self, guards: Mapping[str, str] | None = None, *, trusts_cycles: bool = False) -> None:
         """After a complete `solve`. From now on `change` and `add` keep every relation exact, and nothing restarts.
 
         `guards` names, for each watched relation, the input that gets its refusing keys. Such a key keeps the values
         that it has, for as long as they would be derived but for the negation of that input.
+
+        Some of those values came round a cycle past a key that refused them, so they have no derivation. The first
+        update takes them out, unless it `trusts_cycles`. They then stay until their key's limit is lifted.
         """
         self._updating, self._guards = True, dict(guards or {})
         for number, stratum in enumerate(self._strata):
@@ -87,6 +90,8 @@ class UpdatableRun(Run):
         self._given.clear()
         self._forget(self._home)
         for name in self._guards:
+            if trusts_cycles:
+                self._kernel.clear(self._shadow(SUSPECTS, name))
             self._kernel.watch(self._shadow(DEMAND, name), self._watched[name])
             self._routines_for("demands", name, as_readers=True)
 

@@ -11,7 +11,7 @@ from jscfa.engines.interface import Decision, Facts, Row
 from jscfa.engines.rounds import Observer, Rounds
 
 # An update may take this share of the effort of the fresh solution, and a trifle in any case.
-_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.1, 500_000
+_SHARE_OF_EFFORT, _TRIFLING_EFFORT = 0.06, 500_000
 # If the fresh solution took only a trifle, an update tries every repair again, and may take so many trifles.
 _TRIFLES_IF_SMALL = 6
 # Its memory and the number of its decisions may grow by these factors, and a little more.
@@ -38,7 +38,7 @@ class Revision(Rounds):
         # The update that first made each repair. Those of the fresh solution have 0.
         self._made_in = dict.fromkeys(self._decided["repaired"], 0)
         if not self.run.partial:
-            self.run.begin_updates(self._decision_for)
+            self.run.begin_updates(self._decision_for, trusts_cycles=not self._is_small)
 
     def update(self, added: Facts, removed: Facts, observer: Observer) -> None:
         """Raises `datalog.AbandonedError` once it costs too much, or if it is time for a fresh start."""

@@ -88,6 +88,18 @@ def test_no_value_is_stale_that_went_round_a_cycle_past_a_full_key(program):
         assert_only_what_flows(facts | {"made": made[:3]}, set(solution.rows("answer")), [])
 
 
+def test_a_larger_program_keeps_what_went_past_a_full_key_until_its_limit_is_lifted(program, large):
+    rng = random.Random(0)
+    for _ in range(400):
+        made = [(rng.randrange(8), value) for value in range(5)]
+        facts = EMPTY | {"made": made, "assign": [(rng.randrange(8), rng.randrange(8)) for _ in range(16)]}
+        session = Session(program)
+        answers = sorted(session.solve(facts, lambda: False).rows("answer"))
+        assert solved(session, facts | {"made": [*made, (9, 9)]})[0] == [*answers, (9, 9)]
+        solved(session, facts | {"made": made[:2]})
+        assert solved(session, EMPTY) == ([], [])
+
+
 def test_a_limit_is_lifted_when_the_values_fit_again(program):
     crowded = EMPTY | {"made": [(1, n) for n in range(5)], "assign": [(2, 1)]}
     session = Session(program)
