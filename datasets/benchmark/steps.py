@@ -25,6 +25,8 @@ class Step(NamedTuple):
     solve: float
     store: float | None
     mib: float | None
+    paired: float | None = None
+    """For a timed edit that was solved afresh: a one-shot solve of the same text, right after it."""
 
 
 def read_steps(path: Path) -> list[Step]:
@@ -32,10 +34,24 @@ def read_steps(path: Path) -> list[Step]:
 
 
 def table(measured: Mapping[str, Sequence[Step]]) -> str:
-    header = ["program", "fresh s", "median", "worst", "afresh", "read s", "tables s", "MiB", "edits", "memory"]
+    header = [
+        "program",
+        "fresh s",
+        "median",
+        "worst",
+        "paired",
+        "afresh",
+        "read s",
+        "tables s",
+        "MiB",
+        "edits",
+        "memory",
+    ]
     note = (
-        "`median` and `worst` are the time to solve after an edit, over that of a fresh solve. `read s` and `tables s` "
-        "are the medians of the rest of an update. `memory` is that after the last edit, over `MiB` after the first."
+        "`median` and `worst` are the time to solve after an edit, over that of a fresh solve before the first. "
+        "`paired` is the worst of those solved afresh, each over a fresh solve of the same text right after it. "
+        "`read s` and `tables s` are the medians of the rest of an update. "
+        "`memory` is that after the last edit, over `MiB` after the first."
     )
     return section("Updates", note, header, [[program, *_figures(steps)] for program, steps in measured.items()])
 
@@ -43,11 +59,13 @@ def table(measured: Mapping[str, Sequence[Step]]) -> str:
 def _figures(steps: Sequence[Step]) -> list[str]:
     fresh, timed = steps[0], steps[1 : TIMED_EDITS + 1]
     shares = [step.solve / fresh.solve for step in timed]
+    paired = [step.solve / step.paired for step in timed if step.paired]
     first, last = steps[1].mib or 0, steps[-1].mib or 0
     return [
         f"{fresh.solve:.1f}",
         f"{median(shares):.3f}",
         f"{max(shares):.2f}",
+        f"{max(paired):.2f}" if paired else "-",
         f"{sum(step.afresh is not None for step in timed)} of {len(timed)}",
         f"{median(step.read for step in timed):.1f}",
         f"{median(step.store or 0 for step in timed):.1f}",

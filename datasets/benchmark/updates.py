@@ -14,6 +14,8 @@ from benchmark.steps import TIMED_EDITS, Step
 from jscfa.analysis import pipeline
 from jscfa.analysis.updates import Updater
 from jscfa.budget import give_back_memory
+from jscfa.engines.interface import Engine
+from jscfa.extractor.footprint import Footprint
 from jscfa.options import Options
 
 
@@ -28,13 +30,15 @@ def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> 
     pipeline.store(extraction, solved, options, output)
     yield Step("", 0, None, 0, seconds, time.process_time() - start - seconds, None)
     edits, sources = choose_edits(solved.tables, count), sources_of(solved.tables)
-    del engine, extraction, solved
+    del extraction, solved
     gc.collect()
     updater = Updater(options)
     updater.solve(updater.read())
     for number, (edit, texts) in enumerate(zip(edits, texts_after(edits, sources, str(corpus)), strict=True), 1):
         is_stored = number <= TIMED_EDITS or number == len(edits)
         step = _update(updater, texts, output if is_stored else None)
+        if step.afresh and number <= TIMED_EDITS:
+            step = step._replace(paired=_one_shot_seconds(engine, options, texts))
         mib = _mebibytes() if number in (1, len(edits)) else None
         yield step._replace(edit=f"{edit.kind} {edit.file}:{edit.line}", mib=mib)
 
@@ -51,6 +55,15 @@ def _update(updater: Updater, texts: Mapping[str, str], output: Path | None) -> 
     facts = int(solved.metrics["added_facts"] + solved.metrics["removed_facts"])
     store = None if output is None else time.process_time() - end
     return Step("", facts, solved.afresh, read - start, end - read, store, None)
+
+
+def _one_shot_seconds(engine: Engine, options: Options, texts: Mapping[str, str]) -> float:
+    """An edit changes what a fresh solve costs, and a shared machine's speed drifts."""
+    with Footprint(texts).recording():
+        extraction = pipeline.extract(options)
+    start = time.process_time()
+    pipeline.solve(engine, extraction, options)
+    return time.process_time() - start
 
 
 def _mebibytes() -> float:

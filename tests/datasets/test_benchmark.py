@@ -56,7 +56,7 @@ def finished(module):
 
 def test_updates_are_measured_without_a_write_to_the_corpus(corpus, module):
     run = bench(corpus, "tiny", "--updates", "--edits", "2")
-    assert re.search(r"^\| tiny \|( [\d.]+ \|){3} \d of 2 \|.* 2 \| [\d.]+ \|$", run.stdout, re.M), run.stderr
+    assert re.search(r"^\| tiny \|( [\d.]+ \|){3} - \| 0 of 2 \|.* 2 \| [\d.]+ \|$", run.stdout, re.M), run.stderr
     steps = module("steps").read_steps(corpus / "work/tiny/updates/steps.jsonl")
     assert [step.edit.split()[0] for step in steps[1:]] == ["log", "guard"]
     assert {path: (corpus / path).read_text() for path in FILES} == FILES
@@ -163,3 +163,13 @@ def test_the_lock_files_pin_every_package_and_name_no_registry(folder):
         packages.pop("")["dependencies"] == json.loads((DATASETS / folder / "package.json").read_text())["dependencies"]
     )
     assert [name for name, entry in packages.items() if "resolved" in entry or "integrity" not in entry] == []
+
+
+def test_an_update_that_solved_afresh_is_also_held_against_a_solve_of_the_same_text(module):
+    step = module("steps").Step
+    steps = [
+        step("", 0, None, 0, 10, 1, None),
+        step("log", 4, None, 1, 1, 1, 100),
+        step("delete", 4, "too costly", 1, 15, 1, 110, paired=12),
+    ]
+    assert "| tiny | 10.0 | 0.800 | 1.50 | 1.25 | 1 of 2 |" in module("steps").table({"tiny": steps})
