@@ -10,8 +10,12 @@ AT_ONCE = 2
 """An answer of `is_spent` that is true, and leaves no time to finish anything."""
 _SECONDS_BETWEEN_MEMORY_CHECKS = 0.005
 _SECONDS_BETWEEN_SEARCHES = 0.25
+_PROMISED = 1.25
+"""Times the limit: the peak that the manual allows."""
 _CEILING = 1.18
-"""Times the limit: what finishing up may take. The promise is 1.25, and memory grows between two checks."""
+"""Times the limit: what finishing up may take. Memory grows between two checks."""
+_LEAST_MARGIN = 28 * MEBIBYTE
+"""That growth does not shrink with the limit, so a small limit has a lower ceiling."""
 _LEAST_ROOM = 32 * MEBIBYTE
 
 
@@ -36,7 +40,7 @@ class Budget:
     @property
     def ceiling(self) -> float:
         """In bytes."""
-        return self._limit * _CEILING
+        return max(self._limit, min(self._limit * _CEILING, self._limit * _PROMISED - _LEAST_MARGIN))
 
     def is_spent(self) -> int:
         """Each time that memory stops the engine, what it does next gets half of what is left under the ceiling."""
