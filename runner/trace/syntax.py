@@ -1,11 +1,13 @@
 """Questions that the instrumenter asks of a syntax tree."""
 
+import re
+from collections.abc import Iterator
 from functools import cache
 
 import tree_sitter_javascript
 from tree_sitter import Language, Node, Parser, Query, QueryCursor
 
-from jscfa.extractor.repairs.edits import apply
+from jscfa.extractor.repairs.edits import Edit, apply
 from jscfa.extractor.repairs.misparsed import await_operators
 
 MEMBERS = frozenset({"member_expression", "subscript_expression"})
@@ -25,6 +27,12 @@ _MISREAD = """
 (call_expression function: [(update_expression) (arrow_function)] @joined)
 (subscript_expression object: [(update_expression) (arrow_function)] @joined)
 """
+_MODULE_CLAUSES = re.compile(rb"\b(?:import|export)\b\s*(?:[\w$]+\s*,\s*)?(\{[^{}]*\}|\*\s*as\s+[\w$]+)")
+_RESERVED = re.compile(
+    rb"(?<![\w$])(?:break|case|catch|class|const|continue|debugger|delete|do|else|export|extends|false|finally|for"
+    rb"|function|if|import|in|instanceof|new|null|return|super|switch|this|throw|true|try|typeof|var|void|while|with)"
+    rb"(?![\w$])"
+)
 FUNCTIONS = (
     *("function_declaration", "function_expression", "arrow_function", "method_definition"),
     *("generator_function", "generator_function_declaration"),
@@ -60,10 +68,19 @@ def _tree(source: bytes) -> Node:
     root = Parser(_grammar()[0]).parse(source).root_node
     if not root.has_error:
         return root
+    if edits := list(_reserved_exports(source)):
+        return _tree(apply(source, edits))
     while broken := [child for child in root.children if child.has_error]:
         root = broken[0]
     line = source.count(b"\n", 0, root.start_byte) + 1
     raise UnsupportedError(f"it cannot be parsed as JavaScript at line {line}")
+
+
+def _reserved_exports(source: bytes) -> Iterator[Edit]:
+    """A module may export something under a reserved word, as in `export { f as function }`. The grammar rejects it."""
+    for names in _MODULE_CLAUSES.finditer(source):
+        for word in _RESERVED.finditer(source, *names.span(1)):
+            yield word.start(), b"_"
 
 
 def text(node: Node) -> str:

@@ -156,6 +156,19 @@ try { require('./broken.js'); } catch (error) { console.log(error.name); }""",
     assert "broken.js: ran without being traced: it cannot be parsed as JavaScript at line 2" in done.stderr
 
 
+def test_a_module_may_export_under_reserved_words(project):
+    project.write(
+        {
+            "app.mjs": "import { function as f, null as g } from './all.mjs'; console.log(f(), g.class());",
+            "all.mjs": "export { function } from './lib.mjs'; export * as null from './lib.mjs';",
+            "lib.mjs": "function one() { return 1; } function two() { return 2; }\n"
+            "export { one as function, two as class };",
+        }
+    )
+    done, trace = project.trace("node", "app.mjs")
+    assert (done.stdout, trace.skipped) == ("1 2\n", {})
+
+
 def test_a_long_run_is_bounded_and_loses_no_edge(project):
     source = """const table = {};
 function put(key) { table[key] = 1; }
