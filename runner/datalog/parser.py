@@ -17,6 +17,8 @@ Alternatives = list[list[s.Literal]]
 
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
 _MAX_DIGITS = 100
+_LOOSEST_FIRST = ("lor", "lxor", "land", "bor", "bxor", "band", "bshl bshr bshru", "+ -", "* / %")
+_PRECEDENCE = {operator: level for level, operators in enumerate(_LOOSEST_FIRST) for operator in operators.split()}
 _REFUSED = {
     "@": "'@', which calls a functor written in C++,",
     "btree_delete": "'btree_delete', which is for subsumption,",
@@ -86,8 +88,7 @@ class _Builder:
     def qualifier(self, token: Token) -> str:
         return str(token)
 
-    comparator = predicate = truth = additive = multiplicative = functor = extreme = total = qualifier
-    or_word = xor_word = and_word = bor_word = bxor_word = band_word = shift = complement = caret = qualifier
+    comparator = predicate = truth = operator = complement = caret = functor = extreme = total = qualifier
 
     def pragma(self, *_: Any) -> None:
         return None
@@ -163,6 +164,15 @@ class _Builder:
     def atom(self, name: Token, arguments: list[s.Term]) -> s.Atom:
         self._last_atom = self.where(name)
         return s.Atom(str(name), arguments, self._last_atom)
+
+    def term(self, *parts: Any) -> s.Term:
+        """Operands with operators between them, all of which group to the left."""
+        chain = list(parts)
+        while len(chain) > 1:
+            at = max(range(1, len(chain), 2), key=lambda place: _PRECEDENCE[chain[place]])
+            chain[at - 1 : at + 2] = [self.binary(*chain[at - 1 : at + 2])]
+        result: s.Term = chain[0]
+        return result
 
     def binary(self, left: s.Term, operator: str, right: s.Term) -> s.Term:
         return s.Call(operator, [left, right])
