@@ -115,12 +115,6 @@ class Run(State):
         for number in sorted(self._inexact | self._stopped | {self._home[name] for name in self._watched}):
             self._clear(number)
 
-    def keep_only_outputs(self, also: Collection[str] = ()) -> None:
-        """Frees the other relations. The run cannot go on afterwards."""
-        for name, relation in self._database.schema.relations.items():
-            if not relation.is_output and name not in also and name in self._database.numbers:
-                self._kernel.clear(self._database.numbers[name])
-
     def _inputs(self, facts: Facts) -> list[tuple[str, Sequence[Row] | Packed]]:
         relations = self._database.schema.relations
         return [(name, rows) for name, rows in facts.items() if name in relations and relations[name].is_input]
@@ -131,6 +125,30 @@ class Run(State):
         `observer` is called often. If it returns True, the running stratum stops and the later ones still run. They
         get a little time, unless it returns `AT_ONCE`. A stopped stratum stays as it is until `restart`.
         """
+        self._solve(observer, only, {})
+
+    def finish(self, observer: Observer | None = None, *, keep: Collection[str] = ()) -> None:
+        """The last `solve`. It frees each relation once nothing is left to read it, but for outputs and `keep`."""
+        last_use, due = dict.fromkeys(self._home, -1), set[int]()
+        for number, stratum in enumerate(self._strata):
+            lower, seen = lower_relations(stratum), self._seen.get(number)
+            is_behind = seen is None or any(seen[n] is not self._versions[n] or self._home[n] in due for n in lower)
+            if is_behind or number in self._pending:
+                due.add(number)
+                last_use |= dict.fromkeys([*stratum.members, *lower], number)
+        spent = defaultdict(list)
+        for name, number in last_use.items():
+            if name not in keep and not self._database.schema.relations[name].is_output:
+                spent[number + 1].append(name)
+        self._solve(observer, None, spent)
+        self._free(spent[len(self._strata)])
+
+    def _free(self, relations: Iterable[str]) -> None:
+        for name in relations:
+            self._kernel.clear(self._database.numbers[name])
+
+    def _solve(self, observer: Observer | None, only: Iterable[str] | None, spent: Mapping[int, list[str]]) -> None:
+        """`spent` has the relations to free before each stratum."""
         state = State(self._database)
         stoppable_from = 0.0
 
@@ -143,6 +161,7 @@ class Run(State):
                 self._kernel.exempt(self._database.numbers[name])
             numbers = range(len(self._strata)) if only is None else self._needed(only)
             for number in numbers:
+                self._free(spent.get(number, ()))
                 start, is_late = perf_counter(), self.partial
                 stoppable_from = start + max(self._grace_left / 2, _LEAST_GRACE_SECONDS) * is_late
                 self._update(number, observe if observer else None)
@@ -241,7 +260,7 @@ class Run(State):
         if not self._program.profile:
             return []
         costs = {
-            ("(commit)", name): (self._kernel.commit_seconds(number), self.size(name))
+            ("(commit)", name): (self._kernel.commit_seconds(number), self._versions[name].size)
             for name, number in self._database.numbers.items()
         }
         for routine, firing in self._firings.items():

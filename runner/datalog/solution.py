@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from pyroaring import FrozenBitMap
@@ -32,13 +32,10 @@ class State:
             database.roots(relation), self._kernel.rows(database.numbers[relation]), self.size(relation)
         )
 
-    def outlines(self, relation: str) -> set[Row]:
+    def outlines(self, relation: str, rows: Iterable[Row]) -> list[Row]:
         """The rows as `decode` gives their cells, but with `...` for the records inside those."""
         outline, roots = self._database.outline, self._database.roots(relation)
-        return {tuple(map(outline, roots, row)) for row in self.rows(relation)}
-
-    def outline(self, relation: str, row: Row) -> Row:
-        return tuple(map(self._database.outline, self._database.roots(relation), row))
+        return [tuple(map(outline, roots, row)) for row in rows]
 
     def columns(self, relation: str) -> Packed:
         """The same rows, as one `array` for each column."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pyroaring import AbstractBitMap
 
 from jscfa import datalog
-from jscfa.engines.decisions import decision_inputs, outlined
+from jscfa.engines.decisions import Outliner, decision_inputs
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 from jscfa.errors import JscfaError
@@ -31,11 +31,9 @@ class BuiltinEngine:
 
         with datalog_errors():
             rounds = solve_in_rounds(self.program, facts, observe)
-            rounds.run.solve(observe)
-        # Making the tables needs memory too.
-        decided = decision_inputs(self.program, rounds.run, facts)
-        rounds.run.keep_only_outputs(also=decided)
-        return BuiltinSolution(rounds.run, outlined(self.program, rounds.run, decided), rounds.passes)
+            decided = decision_inputs(self.program, rounds.run, facts)
+            rounds.run.finish(observe, keep=decided)
+        return BuiltinSolution(rounds.run, Outliner(self.program).outlined(rounds.run, decided), rounds.passes)
 
 
 class BuiltinSolution:

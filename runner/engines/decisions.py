@@ -12,36 +12,29 @@ def decision_inputs(program: datalog.Program, run: datalog.Run, facts: Facts) ->
     """The inputs that the facts do not fill. A limited relation is one only so that a replay can be given its rows."""
     limited = {row[0] for row in run.rows("limit")} if "limit" in program.relations else set()
     inputs = {name for name, relation in program.relations.items() if relation.is_input}
-    names = sorted(inputs - facts.keys() - limited)
-    run.solve(only=names)  # The rows of one that no round has needed are not there yet.
-    return names
-
-
-def outlined(program: datalog.Program, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
-    """With `_` for the records inside a cell, such as frames. That leaves one row for each decision and place."""
-    return [(name, line) for name in inputs for line in _lines(program, name, run.outlines(name))]
-
-
-def _lines(program: datalog.Program, name: str, outlines: Iterable[Row]) -> list[str]:
-    types = [column.type for column in program.relations[name].columns]
-    return sorted({"\t".join(map(program.cell_text, types, row)) for row in outlines})
+    return sorted(inputs - facts.keys() - limited)
 
 
 class Outliner:
-    """For one run that is outlined again and again."""
+    """Writes `_` for the records inside a cell, such as frames. That leaves one row for each decision and place.
+
+    It remembers the rows of one run, which may be outlined again and again.
+    """
 
     def __init__(self, program: datalog.Program) -> None:
         self._program = program
-        self._known: dict[str, dict[Row, str]] = defaultdict(dict)
+        self._lines: dict[str, dict[Row, str]] = defaultdict(dict)
 
     def outlined(self, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
         decisions = []
         for name in inputs:
-            known, rows = self._known[name], list(run.rows(name))
-            for row in rows:
-                if row not in known:
-                    (known[row],) = _lines(self._program, name, [run.outline(name, row)])
-            decisions += [(name, line) for line in sorted({known[row] for row in rows})]
+            lines, rows = self._lines[name], list(run.rows(name))
+            new = [row for row in rows if row not in lines]
+            outlines = run.outlines(name, new)
+            types = [column.type for column in self._program.relations[name].columns]
+            texts = {outline: "\t".join(map(self._program.cell_text, types, outline)) for outline in set(outlines)}
+            lines.update(zip(new, map(texts.__getitem__, outlines), strict=True))
+            decisions += [(name, line) for line in sorted(set(map(lines.__getitem__, rows)))]
         return decisions
 
 

@@ -81,7 +81,19 @@ def test_a_row_from_before_its_guard_keeps_its_derivation():
 def test_outlines_leave_out_inner_records():
     run = start({"new": [(1, ("Pair", (id, None), "a")) for id in range(3)] + objects(2, 7)})
     run.solve()
-    assert run.outlines("new") == {(1, ("Pair", ..., "a")), (2, ("O", 7))}
+    assert set(run.outlines("new", run.rows("new"))) == {(1, ("Pair", ..., "a")), (2, ("O", 7))}
+
+
+@pytest.mark.parametrize("earlier", [None, ["holds"], ["empty"], ["has", "called"]])
+def test_finishing_keeps_only_the_outputs_and_what_is_asked_for(earlier):
+    program = compile_program(Source("r.dl", RULES + ".output has"), profile=True)
+    run = program.start({"flow": [(1, 2), (3, 4)], "new": objects(1, 7), "name": [(1, "a")]})
+    run.solve(only=earlier)
+    run.add({"new": objects(5, 8), "flow": [(5, 2), (5, 6)]})
+    run.finish(keep=["empty"])
+    assert (set(run.rows("has")), list(run.rows("empty"))) == ({(1, 7), (2, 7), (2, 8), (5, 8), (6, 8)}, [(4,)])
+    assert [run.size(name) for name in ("holds", "flow", "new", "name", "called")] == [0] * 5
+    assert {cost.relation: cost.rows for cost in run.profile if cost.rule == "(commit)"}["holds"] == 5
 
 
 def test_a_key_refuses_values_beyond_its_limit_once():
