@@ -261,6 +261,13 @@ static Set unite_densely(Sets *sets, const Set *parts, size_t count, u32 last_pl
     return intern(sets, length);
 }
 
+/* One after the other, a large set would be copied once for each small one. */
+static Set unite_in_pairs(Sets *sets, const Set *parts, size_t count) {
+    if (count <= 1) return count ? parts[0] : 0;
+    Set left = unite_in_pairs(sets, parts, count / 2);
+    return set_union(sets, left, unite_in_pairs(sets, parts + count / 2, count - count / 2));
+}
+
 /* Unites distinct stored sets. The set of their numbers names the question, so that its answer can be remembered. */
 static Set unite_stored(Sets *sets, Set *parts, size_t count) {
     u64 blocks = 0;
@@ -270,13 +277,9 @@ static Set unite_stored(Sets *sets, Set *parts, size_t count) {
         blocks += part->length;
         if (PLACE(part->blocks[part->length - 1]) > last_place) last_place = PLACE(part->blocks[part->length - 1]);
     }
-    Set result = 0;
-    if (count <= 2 || last_place >= MAX_DENSE) {
-        for (size_t i = 0; i < count; i++) result = set_union(sets, result, parts[i]);
-        return result;
-    }
+    if (count <= 2 || last_place >= MAX_DENSE) return unite_in_pairs(sets, parts, count);
     if (blocks < 16 * count) return unite_densely(sets, parts, count, last_place);
-    Set question = of_words(sets, parts, count);
+    Set result, question = of_words(sets, parts, count);
     if (recall(sets, UNITE, question, 0, &result)) return result;
     return remember(sets, UNITE, question, 0, unite_densely(sets, parts, count, last_place));
 }
