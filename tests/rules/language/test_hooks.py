@@ -10,6 +10,9 @@ PROGRAMS = {
     "as a key": ("class Id { toString() {} } ({})[new Id()] = 1;", "toString", "hook"),
     "converted by a built-in": ("class Sum { valueOf() {} } Math.max(new Sum());", "valueOf", "hook"),
     "deep in JSON": ("JSON.stringify({ a: { b: { toJSON() {} } } });", "toJSON", "hook"),
+    "a getter deep in JSON": ("JSON.stringify({ a: [{ get total() {} }] });", "total", "hook"),
+    "a getter in a clone": ("structuredClone({ a: { get total() {} } });", "total", "hook"),
+    "a getter in a comparison": ("require('assert').deepStrictEqual({}, { a: { get total() {} } });", "total", "hook"),
     "of a string method": ("'a'.split({ [Symbol.split]() {} });", "split]", "hook"),
     "a static getter": (
         "class List extends Array { static get [Symbol.species]() {} } new List();",
