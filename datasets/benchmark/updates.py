@@ -12,6 +12,7 @@ import psutil
 from benchmark.edits import choose_edits, sources_of, texts_after
 from benchmark.steps import TIMED_EDITS, Step
 from jscfa.analysis import pipeline
+from jscfa.analysis.pipeline import Extraction, Solved
 from jscfa.analysis.updates import Updater
 from jscfa.budget import give_back_memory
 from jscfa.engines.interface import Engine
@@ -22,13 +23,12 @@ from jscfa.options import Options
 def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> Iterator[Step]:
     """After the timed edits, only the last makes tables, which is most of the work and leaves nothing behind."""
     options = Options((str(corpus / entry),), root=str(corpus), sensitivity=policy)
-    engine, extraction = pipeline.prepare_engine(pipeline.choose_rules(options), options), pipeline.extract(options)
+    engine = pipeline.prepare_engine(pipeline.choose_rules(options), options)
     gc.disable()
+    extraction, solved, seconds = _one_shot(engine, options, {})
     start = time.process_time()
-    solved = pipeline.solve(engine, extraction, options)
-    seconds = time.process_time() - start
     pipeline.store(extraction, solved, options, output)
-    yield Step("", 0, None, 0, seconds, time.process_time() - start - seconds, None)
+    yield Step("", 0, None, 0, seconds, time.process_time() - start, None)
     edits, sources = choose_edits(solved.tables, count), sources_of(solved.tables)
     del extraction, solved
     gc.collect()
@@ -38,7 +38,8 @@ def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> 
         is_stored = number <= TIMED_EDITS or number == len(edits)
         step = _update(updater, texts, output if is_stored else None)
         if step.afresh and number <= TIMED_EDITS:
-            step = step._replace(paired=_one_shot_seconds(engine, options, texts))
+            # An edit changes what a fresh solve costs, and a shared machine's speed drifts.
+            step = step._replace(paired=_one_shot(engine, options, texts)[-1])
         mib = _mebibytes() if number in (1, len(edits)) else None
         yield step._replace(edit=f"{edit.kind} {edit.file}:{edit.line}", mib=mib)
 
@@ -57,13 +58,12 @@ def _update(updater: Updater, texts: Mapping[str, str], output: Path | None) -> 
     return Step("", facts, solved.afresh, read - start, end - read, store, None)
 
 
-def _one_shot_seconds(engine: Engine, options: Options, texts: Mapping[str, str]) -> float:
-    """An edit changes what a fresh solve costs, and a shared machine's speed drifts."""
+def _one_shot(engine: Engine, options: Options, texts: Mapping[str, str]) -> tuple[Extraction, Solved, float]:
+    """With the seconds of solving."""
     with Footprint(texts).recording():
         extraction = pipeline.extract(options)
     start = time.process_time()
-    pipeline.solve(engine, extraction, options)
-    return time.process_time() - start
+    return extraction, pipeline.solve(engine, extraction, options), time.process_time() - start
 
 
 def _mebibytes() -> float:
