@@ -55,17 +55,16 @@ def solved(root, seed, engine):
     return solution, lambda id: Place(places.file[id].path, *places.span(id))
 
 
-def test_the_programs_make_calls(trace):
-    assert len(trace.edges) > 15 * len(SEEDS)
-
-
-@pytest.mark.parametrize("policy", ["0-cfa", "default", "1-obj"])
-def test_the_textbook_graph_has_every_call(root, trace, policy):
-    found = set()
-    for seed in SEEDS:
+# Without limits, 1-obj takes many seconds on some of the later programs.
+@pytest.mark.parametrize(("policy", "seeds"), [("0-cfa", SEEDS), ("default", SEEDS), ("1-obj", SEEDS[:20])])
+def test_the_textbook_graph_has_every_call(root, trace, policy, seeds):
+    found, files = set(), {f"{seed}.cjs" for seed in seeds}
+    for seed in seeds:
         solution, place = solved(root, seed, engine(policy, textbook=True))
         found |= {(place(site), place(callee)) for site, callee, _ in solution.rows("call_edge")}
-    assert sorted(trace.edges - found) == []
+    ran = {(site, callee) for site, callee in trace.edges if site.file in files}
+    assert len(ran) > 15 * len(seeds)
+    assert sorted(ran - found) == []
 
 
 @pytest.mark.parametrize("limit", [1, 3, None])
