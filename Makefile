@@ -65,6 +65,6 @@ $(VENV)/.runtime: $(INSTALLED) | $(BIN)/pip
 	touch $@
 
 $(VENV)/.dev: $(INSTALLED) | $(BIN)/pip
-	$(BIN)/pip install --quiet --disable-pip-version-check --editable '.[dev]'
+	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	$(BIN)/python -m compileall -q runner extractor rules
 	touch $@ $(VENV)/.runtime

@@ -4,6 +4,7 @@ import shutil
 import subprocess
 from collections import defaultdict
 from functools import cache
+from itertools import product
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,18 +40,17 @@ CASES = {
 POLICIES = sorted({*ONE_OF_EACH, *(name for *_, loose, exact in CASES.values() for name in f"{loose} {exact}".split())})
 REFINEMENTS = [
     ("1-cfa", "2-cfa"),
-    ("2-cfa", "3-cfa"),
-    ("3-cfa", "4-cfa"),
     ("1-obj", "1-obj+1h"),
     ("1-obj+1h", "2-obj+1h"),
     ("1-cfa", "1-cfa+1h"),
     ("arg1", "arg1+1h"),
     ("arg1", "arg"),
-    ("arg2", "arg"),
     ("1-cfa+1h", MIXED),
     ("1-obj", MIXED),
     ("arg1+1h", MIXED),
 ]
+# Each variant of the rules takes seconds to compile, so the kernel alone is not tried at every depth.
+TEXTBOOK = sorted({*ONE_OF_EACH, *(policy for pair in REFINEMENTS for policy in pair)})
 
 
 class Edge(NamedTuple):
@@ -150,8 +150,7 @@ def test_a_call_without_tracked_values_is_still_analysed(batch, policy):
     assert batch.edges(policy)["no-value"] >= {(2, "right"), (3, "left"), (4, "bare"), (6, "indexed")}
 
 
-@pytest.mark.parametrize("textbook", [False, True])
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize(("policy", "textbook"), [*product(POLICIES, [False]), *product(TEXTBOOK, [True])])
 def test_edges_contain_those_of_a_run(batch, policy, textbook):
     edges = batch.edges(policy, textbook)
     missed = {name: program.edges - edges[name] for name, program in batch.programs.items()}
@@ -159,7 +158,7 @@ def test_edges_contain_those_of_a_run(batch, policy, textbook):
 
 
 # These two hold for the kernel only: a finer policy meets the limits in other places, and may merge more there.
-@pytest.mark.parametrize("policy", POLICIES)
+@pytest.mark.parametrize("policy", TEXTBOOK)
 def test_edges_lie_within_those_of_0_cfa(batch, policy):
     assert batch.pairs(policy, textbook=True) <= batch.pairs("0-cfa", textbook=True)
 

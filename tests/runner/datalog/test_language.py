@@ -15,6 +15,7 @@ CASES = {
         {-2147483647, 0, 2**31 - 1},
     ),
     "division": (NUMBERS + "r(-7 / x), r(-7 % x), r(70 % -x) :- e(x, 7).", {-3, -1, 0}),
+    "precedence of bits": (NUMBERS + "r(1 bor 6 band 3 bshl 1 + 0). r(64 / 4 / 2 % 5). r(2 * 3 ^ 2).", {7, 3, 18}),
     "precedence": (NUMBERS + "r(2 + 3 * 4 - -1). r((2 + 3) * 4). r(10 - 3 - 2). r(0x10 + 0b11).", {15, 20, 5, 19}),
     "extremes": (NUMBERS + "r(min(3, 1, 2)). r(max(x, y)) :- e(x, y).", {1, 5, 7}),
     "range": (NUMBERS + "r(x) :- x = range(0, 2); x = range(12, 10); x = range(20, 26, 3).", {0, 1, 12, 11, 20, 23}),
