@@ -52,3 +52,10 @@ static inline u64 mix(u64 x) {
     x *= 0x9E3779B97F4A7C15u;
     return x ^ x >> 32;
 }
+
+#define CACHE_LINE 64
+
+/* Asks for memory that will be read soon. It need not all exist. */
+static inline void fetch_bytes(const void *start, size_t count) {
+    for (size_t at = 0; at < count; at += CACHE_LINE) __builtin_prefetch((const void *)((uintptr_t)start + at));
+}

@@ -54,13 +54,28 @@ static void fire(Engine *engine, Routine *routine) {
     engine_tidy(engine);
 }
 
+/* Most firings are over in a few operations, and would mostly wait for their routine to come from memory. */
+static void fetch_parts(const Routine *routine) {
+    fetch_bytes(routine->code.at, 3 * CACHE_LINE);
+    __builtin_prefetch(routine->needed.at);
+    __builtin_prefetch(routine->registers.at);
+    __builtin_prefetch(routine->relations.at);
+    __builtin_prefetch(routine->indexes.at);
+    __builtin_prefetch(routine->stages.at);
+}
+
 void engine_step(Engine *engine, Relation *relation) {
     double start = engine->profile ? seconds_now() : 0;
     engine->steps++;
     relation_commit(engine, relation);
     if (engine->profile) relation->seconds += seconds_now() - start;
     if (has_delta(relation) && !engine->stopping) {
-        for (size_t i = 0; i < relation->readers.count; i++) fire(engine, relation->readers.at[i]);
+        Routine **readers = relation->readers.at;
+        for (size_t i = 0, count = relation->readers.count; i < count; i++) {
+            if (i + 2 < count) fetch_bytes(readers[i + 2], sizeof(Routine));
+            if (i + 1 < count) fetch_parts(readers[i + 1]);
+            fire(engine, readers[i]);
+        }
     }
     relation_end_delta(relation);
 }

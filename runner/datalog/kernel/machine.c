@@ -96,6 +96,12 @@ static bool loop(Machine *machine, const u32 *operands) {
     bool sets = has_sets(index->relation) && !index->expanded, has_lost = index->relation->has_lost;
     for (u32 entry = bucket.first;; entry = index->next.at[entry]) {
         engine_tick(machine->engine);
+        if (entry != bucket.last) {
+            u32 coming = index->next.at[entry];
+            __builtin_prefetch(table_row(source, coming));
+            __builtin_prefetch(&index->next.at[coming]);
+            if (sets) __builtin_prefetch(&index->relation->slots.at[coming]);
+        }
         machine->registers[operands[1]] = sets ? index->relation->slots.at[entry].set : entry;
         if (sets ? machine->registers[operands[1]] : !has_lost || !is_gone(machine, index, entry)) {
             bind(machine->registers, pairs, table_row(source, entry));
