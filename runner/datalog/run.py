@@ -70,7 +70,12 @@ class Run(State):
         self._versions = dict.fromkeys(self._home, _Version(0, 0, 0))
         # For each stratum that has been evaluated, the versions of the lower relations that it has seen.
         self._seen: dict[int, dict[str, _Version]] = {}
-        self._pending: set[int] = set()
+        self._users: dict[str, list[int]] = defaultdict(list)
+        for number, stratum in enumerate(plans.strata):
+            for name in lower_relations(stratum):
+                self._users[name].append(number)
+        # The strata that have new facts, or whose lower relations have changed.
+        self._pending = set(range(len(plans.strata)))
         self._stopped: set[int] = set()
         self._grace_left = _GRACE_SECONDS
         self._inexact: set[int] = set()
@@ -129,13 +134,11 @@ class Run(State):
 
     def finish(self, observer: Observer | None = None, *, keep: Collection[str] = ()) -> None:
         """The last `solve`. It frees each relation once nothing is left to read it, but for outputs and `keep`."""
-        last_use, due = dict.fromkeys(self._home, -1), set[int]()
+        last_use, due = dict.fromkeys(self._home, -1), set(self._pending)
         for number, stratum in enumerate(self._strata):
-            lower, seen = lower_relations(stratum), self._seen.get(number)
-            is_behind = seen is None or any(seen[n] is not self._versions[n] or self._home[n] in due for n in lower)
-            if is_behind or number in self._pending:
-                due.add(number)
-                last_use |= dict.fromkeys([*stratum.members, *lower], number)
+            if number in due:
+                due.update(user for name in stratum.members for user in self._users[name])
+                last_use |= dict.fromkeys([*stratum.members, *lower_relations(stratum)], number)
         spent = defaultdict(list)
         for name, number in last_use.items():
             if name not in keep and not self._database.schema.relations[name].is_output:
@@ -161,7 +164,10 @@ class Run(State):
                 self._kernel.exempt(self._database.numbers[name])
             numbers = range(len(self._strata)) if only is None else self._needed(only)
             for number in numbers:
-                self._free(spent.get(number, ()))
+                if number in spent:
+                    self._free(spent[number])
+                if number not in self._pending:
+                    continue
                 start, is_late = perf_counter(), self.partial
                 stoppable_from = start + max(self._grace_left / 2, _LEAST_GRACE_SECONDS) * is_late
                 self._update(number, observe if observer else None)
@@ -186,7 +192,7 @@ class Run(State):
         numbers, starts = self._database.numbers, []
         changed = [name for name, version in (seen or {}).items() if version is not versions[name]]
         if seen is not None:
-            if (not changed and number not in self._pending) or number in self._stopped:
+            if number in self._stopped:
                 return
             cleared = any(seen[name].generation != versions[name].generation for name in changed)
             if cleared or set(changed) & set(stratum.negative):
@@ -210,6 +216,7 @@ class Run(State):
         for name in stratum.members:
             if (size := self.size(name)) != versions[name].size:
                 versions[name] = _Version(versions[name].generation, size, self._kernel.mark(numbers[name]))
+                self._pending.update(self._users[name])
             elif not size:
                 self._kernel.mark(numbers[name])
 
@@ -229,8 +236,10 @@ class Run(State):
         for name in self._strata[number].members:
             self._kernel.clear(self._database.numbers[name])
             self._versions[name] = _Version(self._versions[name].generation + 1, 0, 0)
+            self._pending.update(self._users[name])
             for rows in self._given.get(name, ()):
                 self._database.load(name, rows)
+        self._pending.add(number)
         self._seen.pop(number, None)
         self._stopped.discard(number)
         self._inexact.discard(number)

@@ -54,7 +54,6 @@ class UpdatableRun(Run):
         self._marks: dict[str, _Marks] = {}
         # For each stratum that is behind, the state in which it last saw the relations that have changed since.
         self._unseen: dict[int, dict[str, _Marks]] = defaultdict(dict)
-        self._users: dict[str, list[int]] = defaultdict(list)
         self._facts: dict[str, dict[Row, None]] = {}
         self._defined: dict[tuple[Any, ...], list[int]] = {}
         self._heads: dict[str, list[str]] = {}
@@ -80,9 +79,6 @@ class UpdatableRun(Run):
         update takes them out, unless it `trusts_cycles`. They then stay until their key's limit is lifted.
         """
         self._updating, self._guards = True, dict(guards or {})
-        for number, stratum in enumerate(self._strata):
-            for name in lower_relations(stratum):
-                self._users[name].append(number)
         for name, batches in self._given.items():
             self._facts[name] = dict.fromkeys(row for rows in batches for row in _unpacked(rows))
             self._database.load(name, list(self._facts[name]), into=self._shadow(GIVEN, name))
@@ -183,8 +179,6 @@ class UpdatableRun(Run):
         if not self._updating:
             super()._update(number, observe)
             return
-        if number not in self._unseen and number not in self._pending:
-            return
         members, changes, self._observe = self._strata[number].members, self._unseen.pop(number, {}), observe
         if chosen := sorted(members.keys() & self._database.plans.domains.keys()):
             raise AbandonedError(f"{chosen[0]} has a choice-domain")
@@ -250,6 +244,7 @@ class UpdatableRun(Run):
         if self._marks[name] != before:
             for user in self._users[name]:
                 self._unseen[user].setdefault(name, before)
+                self._pending.add(user)
             for limited, guard in self._guards.items():
                 if guard == name:
                     self._kernel.limit_again(self._numbers[limited], lost, before.lost)
