@@ -5,6 +5,7 @@ import signal
 import subprocess
 import sys
 import threading
+from functools import partial
 
 import pytest
 from extractor.projects import write
@@ -35,7 +36,8 @@ def test_it_keeps_the_file_current_until_it_is_interrupted(tmp_path):
     save("main.js", MAIN + "a();")
     command = [sys.executable, "-P", "-m", "jscfa", "analyze", "main.js", "--watch", "--callgraph-json", "graph.json"]
     output = {"stdout": subprocess.PIPE, "stderr": subprocess.STDOUT, "text": True}
-    with subprocess.Popen(command, cwd=tmp_path, **output) as process:
+    heed_ctrl_c = partial(signal.signal, signal.SIGINT, signal.SIG_DFL)  # Background jobs ignore it.
+    with subprocess.Popen(command, cwd=tmp_path, preexec_fn=heed_ctrl_c, **output) as process:
         deadline = threading.Timer(120, process.kill)
         deadline.start()
         try:
