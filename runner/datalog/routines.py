@@ -2,15 +2,15 @@
 
 from collections.abc import Collection
 from functools import partial
+from itertools import chain
 
 from jscfa.datalog.assembly import NONE, By, Code, Op, Routine, counted
 from jscfa.datalog.flat import Literal, Rule, variables
 from jscfa.datalog.join import Goal, Join
 from jscfa.datalog.layout import Copy, Layout
-from jscfa.datalog.loops import linked_loops
 from jscfa.datalog.planner import plan, scan
 
-_GUARD_IS_RELATION = 0x80000000
+_MAX_SIEVES = 3
 # A set of no more members is taken apart at once, rather than united with others first.
 _FEW_MEMBERS = 3
 
@@ -132,15 +132,13 @@ def _is_unused_term(literal: Literal, body: list[Literal]) -> bool:
 
 def _start(join: Join, delta: Literal, once: bool) -> None:
     routine = join.routine
-    constant = [literal for literal in join.todo if literal is not delta and not variables(literal.operands)]
-    constant = [literal for literal in constant if literal.kind in ("atom", "not", "test")]
-    join.emit(*plan(join.inner(constant, [], lambda _: None)))
-    join.done(*constant)
+    _evaluate_constants(join, delta)
+    guards = _guards(join, delta) if "guards" in routine.optimisations else []
     has_sets, values = routine.has_sets(delta.name), routine.fresh()
     # A rule that asks only whether a key has any value learns nothing when the key gains more.
     keys_only = has_sets and join.ignored(delta.operands[-1], delta)
     row = join.match_row(delta, list(enumerate(join.key(delta))))
-    join.emit(Op.DELTA, routine.relation(delta.name), keys_only and not once, values, *_guard(join, delta), *row)
+    join.emit(Op.DELTA, routine.relation(delta.name), keys_only and not once, values, len(guards), *chain(*guards), *row)
     if has_sets and not keys_only:
         join.meet(delta.operands[-1], values)
     join.repeats = bool(variables(join.key(delta)))
@@ -149,19 +147,37 @@ def _start(join: Join, delta: Literal, once: bool) -> None:
         join.emit(Op.UNIQUE, *routine.memo(routine.registers(join.live())))
 
 
-def _guard(join: Join, delta: Literal) -> Code:
-    """A key that some other atom must have. Most new sets concern few rules, and this finds that out at least cost."""
-    routine = join.routine
-    if not routine.has_sets(delta.name) or "guards" not in routine.optimisations:
-        return [NONE]
-    trial = join.branch()
-    trial.todo.remove(delta)
-    for atom in trial.todo:
-        key = trial.key(atom) if atom.kind == "atom" and atom.name not in routine.layout.heavy else []
-        if variables(key) and all(map(trial.known, key)):
-            return [routine.relation(atom.name) | _GUARD_IS_RELATION, *routine.registers(key)]
-    loops = [loop for loop in linked_loops(trial) if loop.literal.kind == "atom" and not loop.access.expanded]
-    return [routine.index(loops[0].access), *loops[0].key(trial)] if loops else [NONE]
+def _evaluate_constants(join: Join, delta: Literal) -> None:
+    """What is the same for each new row comes before their loop."""
+    for literal in list(join.todo):
+        if literal.kind == "call" and literal.name != "range" and all(map(join.known, literal.operands[1:])):
+            join.call(literal)
+    constant = [literal for literal in join.todo if literal is not delta and all(map(join.known, literal.operands))]
+    constant = [literal for literal in constant if literal.kind in ("atom", "not", "test")]
+    join.emit(*plan(join.inner(constant, [], lambda _: None)))
+    join.done(*constant)
+
+
+def _guards(join: Join, delta: Literal) -> list[Code]:
+    """Columns and sets that must have a value of the new row. Most new rows concern few rules."""
+    routine, row = join.routine, join.key(delta)
+    free = {operand: column for column, operand in enumerate(row) if not join.known(operand)}
+    atoms = [atom for atom in join.todo if atom.kind == "atom" and atom is not delta]
+    columns = dict.fromkeys(
+        (atom.name, column, free[operand])
+        for atom in atoms
+        if atom.name not in routine.layout.heavy
+        for column, operand in enumerate(join.key(atom))
+        if operand in free
+    )
+    guards = [[routine.relation(name), *places] for name, *places in list(columns)[:_MAX_SIEVES]]
+    for atom in atoms:
+        if routine.has_sets(atom.name) and all(map(join.known, join.key(atom))) and atom.operands[-1] in free:
+            values = routine.fresh()
+            join.emit(Op.FIND, routine.relation(atom.name), values, *routine.registers(join.key(atom)))
+            join.done(atom)
+            guards.append([NONE, values, free[atom.operands[-1]]])
+    return guards
 
 
 def _conclude(join: Join, apart: list[str], tail: list[Literal], finish: Goal) -> None:

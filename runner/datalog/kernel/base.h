@@ -15,6 +15,12 @@ typedef uint64_t u64;
 #define NONE UINT32_MAX
 /* The most columns of a relation or fields of a record. The compiler refuses more. */
 #define MAX_WIDTH 128
+/* So many rows are looked up together, so that they wait for memory at the same time. */
+#define BATCH 32
+/* A build for tests collects garbage so many times as often, to show any set that is freed while in use. */
+#ifndef HASTE
+#define HASTE 1
+#endif
 
 typedef enum { FINISHED, STOPPED, HOST_ERROR, OUT_OF_MEMORY } Outcome;
 
@@ -55,7 +61,13 @@ static inline u64 mix(u64 x) {
 
 #define CACHE_LINE 64
 
-/* Asks for memory that will be read soon. It need not all exist. */
+/* Asks for memory that will be read soon. It need not exist. */
+static inline void fetch(const void *address) {
+    __builtin_prefetch(address);
+    /* GCC drops the calls of a function that does nothing else. */
+    __asm__ volatile("");
+}
+
 static inline void fetch_bytes(const void *start, size_t count) {
-    for (size_t at = 0; at < count; at += CACHE_LINE) __builtin_prefetch((const void *)((uintptr_t)start + at));
+    for (size_t at = 0; at < count; at += CACHE_LINE) fetch((const void *)((uintptr_t)start + at));
 }

@@ -4,10 +4,6 @@
 #define POLL_SECONDS 0.01
 #define EFFORT_BETWEEN_LOOKS 50000
 #define MIN_GARBAGE (8u << 20)
-/* A build for tests collects garbage so many times as often, to show any set that is freed while in use. */
-#ifndef HASTE
-#define HASTE 1
-#endif
 
 /* When a member of a stratum takes its steps: while any light one can, no other does. */
 enum { LIGHT, HEAVY_UNTIL_SETTLED, HEAVY };
@@ -57,11 +53,11 @@ static void fire(Engine *engine, Routine *routine) {
 /* Most firings are over in a few operations, and would mostly wait for their routine to come from memory. */
 static void fetch_parts(const Routine *routine) {
     fetch_bytes(routine->code.at, 3 * CACHE_LINE);
-    __builtin_prefetch(routine->needed.at);
-    __builtin_prefetch(routine->registers.at);
-    __builtin_prefetch(routine->relations.at);
-    __builtin_prefetch(routine->indexes.at);
-    __builtin_prefetch(routine->stages.at);
+    fetch(routine->needed.at);
+    fetch(routine->registers.at);
+    fetch(routine->relations.at);
+    fetch(routine->indexes.at);
+    fetch(routine->stages.at);
 }
 
 void engine_step(Engine *engine, Relation *relation) {
@@ -172,6 +168,7 @@ void engine_free(Engine *engine) {
     RELEASE(engine->offers);
     RELEASE(engine->parts);
     RELEASE(engine->yields);
+    RELEASE(engine->room);
     RELEASE(engine->trials);
     RELEASE(engine->text);
     memo_free(&engine->matches);

@@ -19,8 +19,10 @@ typedef struct { Set set, gain, offer; u32 more; } Slot;
 typedef struct { Set set; u32 next, length; } Offer;
 typedef struct { u32 entry; Set set; } Change;
 typedef struct { u32 step, older; Set set; } Gain;
-typedef struct { u32 step, count; } Batch;
+typedef struct { u32 step, count; } Commit;
 typedef struct { Words columns; Table taken; } Domain;
+/* Has the bit `value & mask` for the value in one column of each of the first `rows` entries. `seen` has all their bits. */
+typedef struct { u64 *bits; u32 mask, rows, seen; } Sieve;
 /* Asks for a derivation of the row `entry`, or of that key's `member`, from premises that came before `step`. */
 typedef struct { u32 entry, member, step; enum { UNDERIVED, TOO_YOUNG, SUPPORTED } verdict; } Trial;
 
@@ -35,6 +37,7 @@ struct Relation {
     /* Whether each entry of a relation of rows is erased. A row that comes back gets a new entry. */
     VECTOR(u8) erased;
     VECTOR(Index *) indexes;
+    VECTOR(Sieve) sieves;
     VECTOR(Routine *) readers;
     double seconds;
     /* Of the rows that agree in the columns of any of these, only the first is kept. */
@@ -61,7 +64,7 @@ struct Relation {
     Words refusing;
 
     /* With `dates`: when each row came. A key's long chain of gains is moved to `dated`, with the steps in `ages`. */
-    VECTOR(Batch) batches;
+    VECTOR(Commit) commits;
     VECTOR(Gain) gains;
     Words last_gain, ages;
     Table dated;
@@ -96,6 +99,9 @@ struct Index {
 
 typedef struct { Table questions; VECTOR(u64) answers; } Memo;
 
+/* The number of registers is a multiple of this. */
+#define COPIED_AT_ONCE 8
+
 /* One way to fire a rule. plan.h gives its format. */
 struct Routine {
     Words code, registers, stages;
@@ -127,7 +133,7 @@ struct Engine {
     /* The pending sets of all relations, and the first free place among them. */
     VECTOR(Offer) offers;
     u32 free_offer;
-    Words parts, yields;
+    Words parts, yields, room;
     VECTOR(Trial) trials;
     VECTOR(char) text;
     Memo matches;
@@ -202,6 +208,12 @@ u32 *index_alive(Index *index, u32 entry);
 
 static inline const Table *index_source(const Index *index) {
     return index->expanded ? &index->relation->expanded : &index->relation->table;
+}
+
+static inline void fetch_indexed(const Index *index, u32 entry) {
+    fetch(table_row(index_source(index), entry));
+    fetch(&index->next.at[entry]);
+    if (has_sets(index->relation) && !index->expanded) fetch(&index->relation->slots.at[entry]);
 }
 
 /* How many rows the index has yet to take in. */

@@ -81,11 +81,11 @@ static u32 member_age(Engine *engine, Relation *relation, u32 entry, u32 member)
 u32 relation_age(Engine *engine, Relation *relation, const u32 *row) {
     u32 entry = table_find(&relation->table, row);
     if (has_sets(relation)) return member_age(engine, relation, entry, row[relation->table.width]);
-    size_t low = 0, high = relation->batches.count;
+    size_t low = 0, high = relation->commits.count;
     while (low < high) {
         size_t middle = (low + high) / 2;
-        if (relation->batches.at[middle].count <= entry) low = middle + 1;
+        if (relation->commits.at[middle].count <= entry) low = middle + 1;
         else high = middle;
     }
-    return low < relation->batches.count ? relation->batches.at[low].step : NONE;
+    return low < relation->commits.count ? relation->commits.at[low].step : NONE;
 }

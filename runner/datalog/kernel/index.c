@@ -45,13 +45,30 @@ static void expand(Engine *engine, Relation *relation) {
     relation->to_show = relation->expanded.count;
 }
 
+/* Asks for the memory that the next few rows will be stored in. Returns where they end. */
+static u32 fetch_places(const Index *index, u32 first, u32 end) {
+    u32 count = end - first < BATCH ? end - first : BATCH, entries[BATCH];
+    if (count < 2) return end;
+    const Table *source = index_source(index);
+    const u32 *columns = index->columns.at;
+    u32 *rows[BATCH];
+    for (u32 i = 0; i < count; i++) rows[i] = source->rows + (size_t)(first + i) * source->width;
+    if (index->columns.count > index->keys.width) table_fetch(&index->projections, columns, rows, count, entries);
+    table_fetch(&index->keys, columns, rows, count, entries);
+    for (u32 i = 0; i < count; i++) {
+        if (entries[i] != NONE) fetch(&index->buckets.at[entries[i]]);
+    }
+    return first + count;
+}
+
 void index_update(Engine *engine, Index *index) {
     if (index->expanded) expand(engine, index->relation);
     const Table *source = index_source(index);
     u32 end = index->expanded ? source->count : visible_entries(index->relation);
     bool projects = index->columns.count > index->keys.width;
     RESERVE(index->next, end);
-    while (index->next.count < end) {
+    for (u32 fetched = (u32)index->next.count; index->next.count < end;) {
+        if (fetched == index->next.count) fetched = fetch_places(index, fetched, end);
         engine_tick(engine);
         u32 entry = (u32)index->next.count++, key[MAX_WIDTH];
         const u32 *row = table_row(source, entry);

@@ -1,67 +1,20 @@
-/* Runs the code of a routine. Each loop calls `run` for the code after it, which returns true to end all loops. */
+/* What each operation does to one match. A loop hands what it finds to `proceed`, which returns true to end all loops. */
 #include "machine.h"
 
 #include <math.h>
 
 #define MAX_YIELDS (1u << 16)
 #define NO_ANSWER UINT64_MAX
-#define GUARD_IS_RELATION 0x80000000u
+/* In words, for the batches of all loops that are open. A build for tests often runs out of it. */
+#define ROOM (HASTE > 1 ? 200 : 1 << 15)
 
-static bool run(Machine *machine, const u32 *code);
-
-static inline const u32 *after_pairs(const u32 *pairs) { return pairs + 1 + 2 * pairs[0]; }
-
-static inline void bind(u32 *registers, const u32 *pairs, const u32 *row) {
-    for (u32 left = *pairs++; left--; pairs += 2) registers[pairs[1]] = row[pairs[0]];
-}
+static const u32 FOUND[1];
 
 static inline bool matches(const u32 *registers, const u32 *pairs, const u32 *row) {
     for (u32 left = *pairs++; left--; pairs += 2) {
         if (registers[pairs[1]] != row[pairs[0]]) return false;
     }
     return true;
-}
-
-static const Table *guard_table(Machine *machine, u32 guard) {
-    if (guard == NONE) return NULL;
-    if (guard & GUARD_IS_RELATION) return &machine->relations[guard & ~GUARD_IS_RELATION]->table;
-    if (index_lag(machine->indexes[guard])) index_update(machine->engine, machine->indexes[guard]);
-    return &machine->indexes[guard]->keys;
-}
-
-static void each_new(Machine *machine, const u32 *operands) {
-    Relation *relation = machine->relations[operands[0]];
-    const Table *guard = guard_table(machine, operands[3]);
-    const u32 *key = operands + 4, *wanted = key + (guard ? guard->width : 0);
-    const u32 *bound = after_pairs(wanted), *next = after_pairs(bound);
-    u32 *registers = machine->registers;
-    bool sets = has_sets(relation);
-    /* Where the guard is on the whole key, the smaller side can lead. */
-    bool whole = sets && guard && guard->width == 1 && relation->table.width == 1 && bound[0] == 1 && bound[2] == key[0];
-    bool guard_leads = whole && guard->count < relation->delta.count / 2;
-    size_t count = guard_leads ? guard->count : sets ? relation->delta.count : relation->committed - relation->newest;
-    for (size_t i = 0; i < count; i++) {
-        u32 entry = guard_leads ? table_find_word(&relation->table, guard->rows[i])
-                    : sets      ? relation->delta.at[i]
-                                : relation->newest + (u32)i;
-        if (is_erased(relation, entry)) continue;
-        if (guard_leads && (entry == NONE || !relation->slots.at[entry].gain)) continue;
-        const u32 *row = table_row(&relation->table, entry);
-        if (whole) {
-            if (!guard_leads && table_find_word(guard, row[0]) == NONE) continue;
-            registers[key[0]] = row[0];
-        } else {
-            if (!matches(registers, wanted, row)) continue;
-            bind(registers, bound, row);
-            if (guard && find_key(machine, guard, key) == NONE) continue;
-        }
-        if (sets) {
-            if (operands[1] && !(relation->flags.at[entry] & FRESH)) continue;
-            registers[operands[2]] = relation->slots.at[entry].gain;
-        }
-        engine_tick(machine->engine);
-        run(machine, next);
-    }
 }
 
 static bool scan(Machine *machine, const u32 *operands) {
@@ -73,7 +26,7 @@ static bool scan(Machine *machine, const u32 *operands) {
         if (sets && !(machine->registers[operands[1]] = relation->slots.at[entry].set)) continue;
         if (is_erased(relation, entry)) continue;
         bind(machine->registers, operands + 2, table_row(&relation->table, entry));
-        if (run(machine, next)) return true;
+        if (proceed(machine, next)) return true;
     }
     return false;
 }
@@ -96,16 +49,11 @@ static bool loop(Machine *machine, const u32 *operands) {
     bool sets = has_sets(index->relation) && !index->expanded, has_lost = index->relation->has_lost;
     for (u32 entry = bucket.first;; entry = index->next.at[entry]) {
         engine_tick(machine->engine);
-        if (entry != bucket.last) {
-            u32 coming = index->next.at[entry];
-            __builtin_prefetch(table_row(source, coming));
-            __builtin_prefetch(&index->next.at[coming]);
-            if (sets) __builtin_prefetch(&index->relation->slots.at[coming]);
-        }
+        if (entry != bucket.last) fetch_indexed(index, index->next.at[entry]);
         machine->registers[operands[1]] = sets ? index->relation->slots.at[entry].set : entry;
         if (sets ? machine->registers[operands[1]] : !has_lost || !is_gone(machine, index, entry)) {
             bind(machine->registers, pairs, table_row(source, entry));
-            if (run(machine, next)) return true;
+            if (proceed(machine, next)) return true;
         }
         if (entry == bucket.last) return false;
     }
@@ -117,7 +65,7 @@ static bool each_member(Machine *machine, const u32 *operands) {
     FOR_MEMBERS(member, view) {
         engine_tick(machine->engine);
         machine->registers[operands[0]] = member;
-        if (run(machine, operands + 2)) return true;
+        if (proceed(machine, operands + 2)) return true;
     }
     return false;
 }
@@ -138,7 +86,7 @@ static bool range(Machine *machine, const u32 *operands) {
         float real = (float)at;
         if (kind == 2) memcpy(&registers[operands[1]], &real, sizeof real);
         else registers[operands[1]] = (u32)(int64_t)at;
-        if (run(machine, operands + 3 + count)) return true;
+        if (proceed(machine, operands + 3 + count)) return true;
         double next = kind == 2 ? (double)(real + (float)step) : at + step;
         if (next == at || isnan(next)) break;
         at = next;
@@ -149,7 +97,7 @@ static bool range(Machine *machine, const u32 *operands) {
 static Set collect(Machine *machine, const u32 *inner) {
     Words *yields = &machine->engine->yields;
     size_t outer = machine->first_yield, first = machine->first_yield = yields->count;
-    run(machine, inner);
+    run_in_batches(machine, inner);
     Set united = yields->count > first ? set_unite(machine->sets, yields->at + first, yields->count - first) : 0;
     yields->count = first;
     machine->first_yield = outer;
@@ -171,7 +119,7 @@ static u64 aggregate(Machine *machine, const u32 *inner, enum Totals kind) {
     u64 terms = machine->terms;
     u32 total = machine->total;
     machine->terms = machine->total = 0;
-    run(machine, inner);
+    machine_run(machine, inner);
     if (kind == MEAN) {
         float mean = (float)as_double(2, machine->total) / (float)(machine->terms ? machine->terms : 1);
         memcpy(&machine->total, &mean, sizeof mean);
@@ -209,168 +157,161 @@ static void link_keys(Machine *machine, const u32 *operands) {
     machine->routine->offered++;
 }
 
-static bool run(Machine *machine, const u32 *code) {
-    u32 *registers = machine->registers;
+/* Gives the code to go on with, or NULL where this match ends, or FOUND where all loops end. */
+static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u32 *registers, const u32 *code) {
     Sets *sets = machine->sets;
-    for (;;) {
-        const u32 *operands = code + 1;
-        switch (*code) {
-        case OP_DONE: return false;
-        case OP_FOUND: return true;
-        case OP_DELTA: each_new(machine, operands); return false;
-        case OP_SCAN: return scan(machine, operands);
-        case OP_LOOP: return loop(machine, operands);
-        case OP_RANGE: return range(machine, operands);
-        case OP_EACH:
-            if (!(registers[operands[1]] & SINGLE)) return each_member(machine, operands);
-            registers[operands[0]] = registers[operands[1]] & ~SINGLE;
-            code += 3;
-            break;
-        case OP_FIND: {
-            const Relation *relation = machine->relations[operands[0]];
-            u32 entry = find_key(machine, &relation->table, operands + 2);
-            if (entry >= visible_entries(relation) || is_erased(relation, entry)) return false;
-            if (!has_sets(relation)) registers[operands[1]] = entry;
-            else if (!(registers[operands[1]] = relation->slots.at[entry].set)) return false;
-            code += 3 + relation->table.width;
-            break;
-        }
-        case OP_PEEK: {
-            const Relation *relation = machine->relations[operands[0]];
-            u32 entry = find_key(machine, &relation->table, operands + 2);
-            registers[operands[1]] = entry == NONE ? 0 : relation->slots.at[entry].set;
-            code += 3 + relation->table.width;
-            break;
-        }
-        case OP_LACKS: {
-            const Relation *relation = machine->relations[operands[0]];
-            u32 entry = find_key(machine, &relation->table, operands + 1);
-            bool known = entry < relation->committed && !is_erased(relation, entry);
-            if (known && (!has_sets(relation) || relation->slots.at[entry].set)) return false;
-            code += 2 + relation->table.width;
-            break;
-        }
-        case OP_MAKE: {
-            Table *table = &machine->relations[operands[0]]->table;
-            registers[operands[1]] = table_add(table, read_key(machine, operands + 2, table->width));
-            code += 3 + table->width;
-            break;
-        }
-        case OP_UNPACK: {
-            const u32 *row = table_row(&machine->relations[operands[0]]->table, registers[operands[1]]);
-            if (!matches(registers, operands + 2, row)) return false;
-            code = after_pairs(operands + 2);
-            bind(registers, code, row);
-            code = after_pairs(code);
-            break;
-        }
-        case OP_EQUAL:
-            if (registers[operands[0]] != registers[operands[1]]) return false;
-            code += 3;
-            break;
-        case OP_MEMBER:
-            if (!set_has(sets, registers[operands[0]], registers[operands[1]])) return false;
-            code += 3;
-            break;
-        case OP_ONLY:
-            registers[operands[0]] = set_of(sets, registers[operands[1]]);
-            code += 3;
-            break;
-        case OP_INTERSECT:
-            registers[operands[0]] = set_intersection(sets, registers[operands[1]], registers[operands[2]]);
-            if (!registers[operands[0]]) return false;
-            code += 4;
-            break;
-        case OP_SUBTRACT:
-            registers[operands[0]] = set_difference(sets, registers[operands[1]], registers[operands[2]]);
-            if (!registers[operands[0]]) return false;
-            code += 4;
-            break;
-        case OP_BRANCH:
-            registers[operands[0]] =
-                relation_branch(machine->engine, machine->relations[operands[2]], registers[operands[1]], operands[3]);
-            if (!registers[operands[0]]) return false;
-            code += 5;
-            break;
-        case OP_HELD:
-            registers[operands[0]] = relation_held(machine->engine, machine->relations[operands[1]]);
-            if (!registers[operands[0]]) return false;
-            code += 3;
-            break;
-        case OP_CALL: {
-            const u32 *arguments = read_key(machine, operands + 3, operands[2]);
-            if (!apply_functor(machine->engine, operands[0], arguments, operands[2], &registers[operands[1]])) return false;
-            code += 4 + operands[2];
-            break;
-        }
-        case OP_EXISTS:
-            if (run(machine, operands + 2) != (bool)operands[0]) return false;
-            code += 3 + operands[1];
-            break;
-        case OP_TRIAL:
-            if (!take_up_trial(machine, registers[operands[0]])) return false;
-            code += 2;
-            break;
-        case OP_OLDER:
-            if (!is_older(machine, operands)) return false;
-            code += 2 + machine->relations[operands[0]]->expanded.width;
-            break;
-        case OP_SUPPORT: machine->trial->verdict = SUPPORTED; return !--machine->supports_wanted;
-        case OP_COLLECT: {
-            Memo *memo = &machine->routine->memos.at[operands[1]];
-            const u32 *inner = operands + 2 + memo->questions.width;
-            bool trivial = registers[operands[2]] & SINGLE;
-            registers[operands[0]] = trivial ? collect(machine, inner + 1) : (Set)answer(machine, memo, operands + 2, NONE);
-            if (!registers[operands[0]]) return false;
-            code = inner + 1 + *inner;
-            break;
-        }
-        case OP_YIELD: yield(machine, registers[operands[0]]); return false;
-        case OP_AGGREGATE: {
-            Memo *memo = &machine->routine->memos.at[operands[2]];
-            u64 value = answer(machine, memo, operands + 3, operands[1]);
-            if (value == NO_ANSWER) return false;
-            registers[operands[0]] = (u32)value;
-            code = operands + 3 + memo->questions.width;
-            code += 1 + *code;
-            break;
-        }
-        case OP_ACCUMULATE: accumulate(machine, operands); return false;
-        case OP_UNIQUE: {
-            Table *seen = &machine->routine->memos.at[operands[0]].questions;
-            u32 known = seen->count;
-            if (table_add(seen, read_key(machine, operands + 1, seen->width)) < known) return false;
-            code += 2 + seen->width;
-            break;
-        }
-        case OP_CHOOSE:
-            if (!(code = choose(machine, operands))) return false;
-            break;
-        case OP_INSERT: {
-            Relation *relation = machine->relations[operands[0]];
-            relation_insert(relation, read_key(machine, operands + 1, relation->table.width));
-            machine->routine->offered++;
-            code += 2 + relation->table.width;
-            break;
-        }
-        case OP_OFFER: {
-            Relation *relation = machine->relations[operands[0]];
-            u32 entry = relation_add_key(relation, read_key(machine, operands + 2, relation->table.width));
-            relation_offer(machine->engine, relation, entry, registers[operands[1]]);
-            if (machine->engine->profile) machine->routine->offered += set_size(sets, registers[operands[1]]);
-            code += 3 + relation->table.width;
-            break;
-        }
-        case OP_LINK: link_keys(machine, operands); return false;
-        case OP_CUT: {
-            Relation *relation = machine->relations[operands[0]];
-            u32 from = find_key(machine, &relation->table, operands + 2);
-            graph_cut(relation, from, find_key(machine, &relation->table, operands + 2 + relation->table.width), operands[1]);
-            return false;
-        }
-        default: __builtin_unreachable();
-        }
+    const u32 *operands = code + 1;
+    switch (*code) {
+    case OP_DONE: return NULL;
+    case OP_FOUND: return FOUND;
+    case OP_DELTA: each_new(machine, operands); return NULL;
+    case OP_SCAN: return scan(machine, operands) ? FOUND : NULL;
+    case OP_LOOP: return loop(machine, operands) ? FOUND : NULL;
+    case OP_RANGE: return range(machine, operands) ? FOUND : NULL;
+    case OP_EACH:
+        if (!(registers[operands[1]] & SINGLE)) return each_member(machine, operands) ? FOUND : NULL;
+        registers[operands[0]] = registers[operands[1]] & ~SINGLE;
+        return code + 3;
+    case OP_FIND: {
+        const Relation *relation = machine->relations[operands[0]];
+        u32 entry = find_key(machine, &relation->table, operands + 2);
+        if (entry >= visible_entries(relation) || is_erased(relation, entry)) return NULL;
+        if (!has_sets(relation)) registers[operands[1]] = entry;
+        else if (!(registers[operands[1]] = relation->slots.at[entry].set)) return NULL;
+        return code + 3 + relation->table.width;
     }
+    case OP_PEEK: {
+        const Relation *relation = machine->relations[operands[0]];
+        u32 entry = find_key(machine, &relation->table, operands + 2);
+        registers[operands[1]] = entry == NONE ? 0 : relation->slots.at[entry].set;
+        return code + 3 + relation->table.width;
+    }
+    case OP_LACKS: {
+        const Relation *relation = machine->relations[operands[0]];
+        u32 entry = find_key(machine, &relation->table, operands + 1);
+        bool known = entry < relation->committed && !is_erased(relation, entry);
+        if (known && (!has_sets(relation) || relation->slots.at[entry].set)) return NULL;
+        return code + 2 + relation->table.width;
+    }
+    case OP_MAKE: {
+        Table *table = &machine->relations[operands[0]]->table;
+        registers[operands[1]] = table_add(table, read_key(machine, operands + 2, table->width));
+        return code + 3 + table->width;
+    }
+    case OP_UNPACK: {
+        const u32 *row = table_row(&machine->relations[operands[0]]->table, registers[operands[1]]);
+        if (!matches(registers, operands + 2, row)) return NULL;
+        code = after_pairs(operands + 2);
+        bind(registers, code, row);
+        return after_pairs(code);
+    }
+    case OP_EQUAL:
+        if (registers[operands[0]] != registers[operands[1]]) return NULL;
+        return code + 3;
+    case OP_MEMBER:
+        if (!set_has(sets, registers[operands[0]], registers[operands[1]])) return NULL;
+        return code + 3;
+    case OP_ONLY:
+        registers[operands[0]] = set_of(sets, registers[operands[1]]);
+        return code + 3;
+    case OP_INTERSECT:
+        registers[operands[0]] = set_intersection(sets, registers[operands[1]], registers[operands[2]]);
+        if (!registers[operands[0]]) return NULL;
+        return code + 4;
+    case OP_SUBTRACT:
+        registers[operands[0]] = set_difference(sets, registers[operands[1]], registers[operands[2]]);
+        if (!registers[operands[0]]) return NULL;
+        return code + 4;
+    case OP_BRANCH:
+        registers[operands[0]] =
+            relation_branch(machine->engine, machine->relations[operands[2]], registers[operands[1]], operands[3]);
+        if (!registers[operands[0]]) return NULL;
+        return code + 5;
+    case OP_HELD:
+        registers[operands[0]] = relation_held(machine->engine, machine->relations[operands[1]]);
+        if (!registers[operands[0]]) return NULL;
+        return code + 3;
+    case OP_CALL: {
+        const u32 *arguments = read_key(machine, operands + 3, operands[2]);
+        if (!apply_functor(machine->engine, operands[0], arguments, operands[2], &registers[operands[1]])) return NULL;
+        return code + 4 + operands[2];
+    }
+    case OP_EXISTS:
+        if (machine_run(machine, operands + 2) != (bool)operands[0]) return NULL;
+        return code + 3 + operands[1];
+    case OP_TRIAL:
+        if (!take_up_trial(machine, registers[operands[0]])) return NULL;
+        return code + 2;
+    case OP_OLDER:
+        if (!is_older(machine, operands)) return NULL;
+        return code + 2 + machine->relations[operands[0]]->expanded.width;
+    case OP_SUPPORT: machine->trial->verdict = SUPPORTED; return --machine->supports_wanted ? NULL : FOUND;
+    case OP_COLLECT: {
+        Memo *memo = &machine->routine->memos.at[operands[1]];
+        const u32 *inner = operands + 2 + memo->questions.width;
+        bool trivial = registers[operands[2]] & SINGLE;
+        registers[operands[0]] = trivial ? collect(machine, inner + 1) : (Set)answer(machine, memo, operands + 2, NONE);
+        if (!registers[operands[0]]) return NULL;
+        return inner + 1 + *inner;
+    }
+    case OP_YIELD: yield(machine, registers[operands[0]]); return NULL;
+    case OP_AGGREGATE: {
+        Memo *memo = &machine->routine->memos.at[operands[2]];
+        u64 value = answer(machine, memo, operands + 3, operands[1]);
+        if (value == NO_ANSWER) return NULL;
+        registers[operands[0]] = (u32)value;
+        code = operands + 3 + memo->questions.width;
+        return code + 1 + *code;
+    }
+    case OP_ACCUMULATE: accumulate(machine, operands); return NULL;
+    case OP_UNIQUE: {
+        Table *seen = &machine->routine->memos.at[operands[0]].questions;
+        u32 known = seen->count;
+        if (table_add(seen, read_key(machine, operands + 1, seen->width)) < known) return NULL;
+        return code + 2 + seen->width;
+    }
+    case OP_CHOOSE: return choose(machine, operands);
+    case OP_INSERT: {
+        Relation *relation = machine->relations[operands[0]];
+        relation_insert(relation, read_key(machine, operands + 1, relation->table.width));
+        machine->routine->offered++;
+        return code + 2 + relation->table.width;
+    }
+    case OP_OFFER: {
+        Relation *relation = machine->relations[operands[0]];
+        u32 entry = relation_add_key(relation, read_key(machine, operands + 2, relation->table.width));
+        relation_offer(machine->engine, relation, entry, registers[operands[1]]);
+        if (machine->engine->profile) machine->routine->offered += set_size(sets, registers[operands[1]]);
+        return code + 3 + relation->table.width;
+    }
+    case OP_LINK: link_keys(machine, operands); return NULL;
+    case OP_CUT: {
+        Relation *relation = machine->relations[operands[0]];
+        u32 from = find_key(machine, &relation->table, operands + 2);
+        graph_cut(relation, from, find_key(machine, &relation->table, operands + 2 + relation->table.width), operands[1]);
+        return NULL;
+    }
+    default: __builtin_unreachable();
+    }
+}
+
+bool machine_run(Machine *machine, const u32 *code) {
+    Batch *outer = machine->batch;
+    machine->batch = NULL;
+    do code = step(machine, machine->registers, code);
+    while (code && code != FOUND);
+    machine->batch = outer;
+    return code;
+}
+
+u32 machine_step(Machine *machine, const u32 *code, u32 **matches, u32 count, const u32 **next) {
+    u32 left = 0;
+    for (u32 i = 0; i < count; i++) {
+        matches[left] = machine->registers = matches[i];
+        next[left] = step(machine, matches[i], code);
+        left += next[left] != NULL;
+    }
+    return left;
 }
 
 void machine_start(Machine *machine, Engine *engine, Routine *routine) {
@@ -381,16 +322,18 @@ void machine_start(Machine *machine, Engine *engine, Routine *routine) {
     machine->registers = routine->registers.at;
     machine->relations = routine->relations.at;
     machine->indexes = routine->indexes.at;
+    machine->width = (u32)routine->registers.count;
+    EXTEND(engine->room, ROOM);
+    machine->room = engine->room.at;
+    machine->room_end = machine->room + ROOM;
 }
-
-bool machine_run(Machine *machine, const u32 *code) { return run(machine, code); }
 
 /* Runs each stage on what the earlier ones left in the temporary relations. The caller resets the routine. */
 void routine_run(Engine *engine, Routine *routine) {
     Machine machine;
     machine_start(&machine, engine, routine);
     for (size_t stage = 0; stage < routine->stages.count; stage++) {
-        run(&machine, routine->code.at + routine->stages.at[stage]);
+        run_in_batches(&machine, routine->code.at + routine->stages.at[stage]);
         for (size_t i = 0; i < routine->temporaries.count; i++) {
             if (has_pending(routine->temporaries.at[i])) relation_commit(engine, routine->temporaries.at[i]);
         }

@@ -4,6 +4,9 @@
 #include "engine.h"
 #include "plan.h"
 
+/* The matches that a loop has found, and that wait to run `code`. Their registers are the last in the room. */
+typedef struct { const u32 *code; u32 count; } Batch;
+
 typedef struct {
     Engine *engine;
     Sets *sets;
@@ -11,6 +14,9 @@ typedef struct {
     u32 *registers;
     Relation **relations;
     Index **indexes;
+    /* NULL while matches run one by one. Else each takes `width` words of the room. */
+    Batch *batch;
+    u32 *room, *room_end, width;
     /* Of the innermost COLLECT: where its yields begin. Of the innermost AGGREGATE: its terms and value so far. */
     size_t first_yield;
     u64 terms;
@@ -22,15 +28,45 @@ typedef struct {
 } Machine;
 
 void machine_start(Machine *machine, Engine *engine, Routine *routine);
-/* True only if it ends in FOUND, or in the last SUPPORT that is wanted. */
+/* Runs matches one by one. True only if it ends in FOUND, or in the last SUPPORT that is wanted. */
 bool machine_run(Machine *machine, const u32 *code);
+/* Runs one operation for each match. Leaves those that go on, with their `next` code, and counts them. */
+u32 machine_step(Machine *machine, const u32 *code, u32 **matches, u32 count, const u32 **next);
 
 /* The code to run for the operands of a CHOOSE, or NULL if some part of the rule has no match. */
 const u32 *choose(Machine *machine, const u32 *operands);
 
+/* batch.c. The code must not end in FOUND or SUPPORT. */
+void run_in_batches(Machine *machine, const u32 *code);
+void run_batch(Machine *machine, Batch *batch);
+
+/* delta.c */
+void each_new(Machine *machine, const u32 *operands);
+
+/* fetching.c */
+void fetch_operands(Machine *machine, const u32 *code, u32 *const *matches, u32 count);
+
 /* retraction.c */
 bool take_up_trial(Machine *machine, u32 member);
 bool is_older(Machine *machine, const u32 *operands);
+
+static inline const u32 *after_pairs(const u32 *pairs) { return pairs + 1 + 2 * pairs[0]; }
+
+static inline void bind(u32 *registers, const u32 *pairs, const u32 *row) {
+    for (u32 left = *pairs++; left--; pairs += 2) registers[pairs[1]] = row[pairs[0]];
+}
+
+/* The registers hold a match that a loop has found. True ends all loops. */
+static inline bool proceed(Machine *machine, const u32 *code) {
+    Batch *batch = machine->batch;
+    u32 width = machine->width, *copy = machine->room;
+    if (!batch || machine->room_end - copy < width) return machine_run(machine, code);
+    for (u32 i = 0; i < width; i += COPIED_AT_ONCE) memcpy(copy + i, machine->registers + i, COPIED_AT_ONCE * sizeof(u32));
+    machine->room += width;
+    batch->code = code;
+    if (++batch->count == BATCH) run_batch(machine, batch);
+    return false;
+}
 
 /* Valid until the next key is read. */
 static inline const u32 *read_key(Machine *machine, const u32 *operands, u32 width) {

@@ -15,8 +15,8 @@
 
 #define OPERATIONS(X) \
     X(DONE)       /* fails */ \
-    X(DELTA)      /* relation, only fresh keys?, set, guard, pairs to match, pairs to bind. A guard is NONE, or an \
-                     index or with the high bit a relation, then the key that it must have */ \
+    X(DELTA)      /* relation, only fresh keys?, set, [guard], pairs to match, pairs to bind. A guard is a relation and \
+                     its column, or NONE and a set, and then the column whose value must be there */ \
     X(SCAN)       /* relation, set, pairs to bind */ \
     X(LOOP)       /* index, set or the record's number, key, pairs to bind */ \
     X(FIND)       /* relation, result, key: the key's set, or the record's number */ \

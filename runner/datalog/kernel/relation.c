@@ -26,12 +26,14 @@ static void free_rows(Relation *relation) {
     RELEASE(relation->shown);
     RELEASE(relation->stale);
     RELEASE(relation->refusing);
-    RELEASE(relation->batches);
+    RELEASE(relation->commits);
     RELEASE(relation->gains);
     RELEASE(relation->last_gain);
     RELEASE(relation->ages);
     RELEASE(relation->erased);
     RELEASE(relation->hopeful);
+    for (size_t i = 0; i < relation->sieves.count; i++) free(relation->sieves.at[i].bits);
+    RELEASE(relation->sieves);
     for (size_t i = 0; i < relation->indexes.count; i++) index_clear(relation->indexes.at[i]);
     for (size_t i = 0; i < relation->domains.count; i++) table_free(&relation->domains.at[i].taken);
 }
@@ -191,7 +193,7 @@ void relation_commit(Engine *engine, Relation *relation) {
     if (!has_sets(relation)) {
         relation->size += relation->table.count - relation->committed;
         relation->committed = relation->table.count;
-        if (engine->dates) PUSH(relation->batches, (Batch){engine->steps, relation->committed});
+        if (engine->dates) PUSH(relation->commits, (Commit){engine->steps, relation->committed});
         return;
     }
     relation->newest = relation->committed = relation->table.count;
@@ -200,7 +202,7 @@ void relation_commit(Engine *engine, Relation *relation) {
     } else {
         for (size_t i = 0; i < relation->offered.count; i++) {
             u32 entry = relation->offered.at[i];
-            if (i + 4 < relation->offered.count) __builtin_prefetch(&relation->slots.at[relation->offered.at[i + 4]]);
+            if (i + 4 < relation->offered.count) fetch(&relation->slots.at[relation->offered.at[i + 4]]);
             relation_accept(engine, relation, entry, slot_take(engine, &relation->slots.at[entry]));
             if (!engine->running) engine_tidy(engine);
             engine_tick(engine);

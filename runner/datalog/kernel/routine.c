@@ -29,6 +29,7 @@ u32 routine_define(Engine *engine, const u32 *plan) {
     Routine *routine = allocate_zeroed(1, sizeof(Routine));
     PUSH(engine->routines, routine);
     for (u32 left = *plan++; left--; plan += 2) PUSH(routine->registers, plan[0] ? engine->constants.at[plan[1]] : plan[1]);
+    EXTEND(routine->registers, (routine->registers.count + COPIED_AT_ONCE - 1) / COPIED_AT_ONCE * COPIED_AT_ONCE);
     plan = read_relations(engine, routine, plan);
     for (u32 left = *plan++; left--; plan++) PUSH(routine->needed, routine->relations.at[*plan]);
     for (u32 left = *plan++; left--; plan += 4 + plan[3]) {

@@ -1,7 +1,5 @@
 #include "sets.h"
 
-enum { UNION = 1, INTERSECTION, DIFFERENCE, UNITE, MASKED };
-
 #define PLACE(block) ((u32)((block) >> 32))
 #define PLACE_BITS 0xFFFFFFFF00000000u
 #define MAX_REMEMBERED (1u << 20)
@@ -64,10 +62,6 @@ Set set_of_large(Sets *sets, u32 member) {
     return intern(sets, 1);
 }
 
-static Remembered *place_of_result(Sets *sets, u32 operation, Set left, Set right) {
-    return &sets->results[(u32)mix(mix((u64)left << 32 | right) + operation) & sets->results_mask];
-}
-
 static bool recall(Sets *sets, u32 operation, Set left, Set right, Set *result) {
     if (!sets->results) return false;
     const Remembered *known = place_of_result(sets, operation, left, right);
@@ -115,7 +109,14 @@ bool set_has(const Sets *sets, Set set, u32 member) {
     if (set & SINGLE || !set) return set && (set & ~SINGLE) == member;
     View view = {sets->stored.at[set]->blocks, sets->stored.at[set]->length};
     Block bound = (u64)(member >> 5) << 32;
-    return bits_at(view, bisect(view.blocks, 0, view.length, bound), bound) >> (member & 31) & 1;
+    u32 low = 0, high = view.length;
+    if (high > 8) {
+        /* Places rise by at least one, so in a dense set few blocks can be the one. */
+        u32 before = PLACE(bound) - PLACE(view.blocks[0]), after = PLACE(view.blocks[high - 1]) - PLACE(bound);
+        if (after < high) low = high - 1 - after;
+        if (before < high) high = before + 1;
+    }
+    return bits_at(view, bisect(view.blocks, low, high - low, bound), bound) >> (member & 31) & 1;
 }
 
 #define SWAP(type, a, b) do { type held_ = a; a = b; b = held_; } while (0)

@@ -15,6 +15,7 @@ typedef struct {
     Block blocks[];
 } Stored;
 
+enum { UNION = 1, INTERSECTION, DIFFERENCE, UNITE, MASKED };
 typedef struct { u32 operation; Set left, right, result; } Remembered;
 
 typedef struct {
@@ -52,6 +53,10 @@ static inline u32 set_size(const Sets *sets, Set set) {
     for (const Block *block_ = (view).blocks, *end_ = block_ + (view).length; block_ < end_; block_++) \
         for (u32 bits_ = (u32)*block_, member; \
              bits_ && (member = (u32)(*block_ >> 32) << 5 | (u32)__builtin_ctz(bits_), true); bits_ &= bits_ - 1)
+
+static inline Remembered *place_of_result(Sets *sets, u32 operation, Set left, Set right) {
+    return &sets->results[(u32)mix(mix((u64)left << 32 | right) + operation) & sets->results_mask];
+}
 
 Set set_of_large(Sets *sets, u32 member);
 static inline Set set_of(Sets *sets, u32 member) { return member & SINGLE ? set_of_large(sets, member) : member | SINGLE; }
