@@ -64,7 +64,9 @@ $(VENV)/.runtime: $(INSTALLED) | $(BIN)/pip
 	$(BIN)/python -m compileall -q runner extractor rules
 	touch $@
 
+# pip would write the bytecode on one core. Without any, each start is slow where PYTHONDONTWRITEBYTECODE is set.
 $(VENV)/.dev: $(INSTALLED) | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check --no-compile --editable '.[dev]'
 	$(BIN)/python -m compileall -q runner extractor rules
+	-$(BIN)/python -m compileall -q -j0 $(VENV)/lib
 	touch $@ $(VENV)/.runtime
