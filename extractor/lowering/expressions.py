@@ -2,6 +2,7 @@
 
 from tree_sitter import Node
 
+from jscfa.extractor.lowering.aliasing import write_to_parameters
 from jscfa.extractor.lowering.context import Context, Key
 from jscfa.extractor.lowering.dispatch import lowers
 from jscfa.extractor.lowering.functions import implicit, lower_last
@@ -141,6 +142,7 @@ def _assignment(cx: Context, node: Node) -> Value:
         remember_key(cx, target, key)
         value = lower_named(cx, right, target)
         cx.store(base, key, value, target.byte_range)
+        write_to_parameters(cx, target, key, value)
         return value
     value = lower_named(cx, right, target if kind == "identifier" else "")
     if cx.has_create_require and right and makes_require(cx, right) and (binding := cx.names.get(cx.text(target))):
@@ -169,6 +171,7 @@ def _modification(cx: Context, node: Node) -> Value:
         skipped = cx.fork_if(old, goes_on)
         value = lower_named(cx, node.child_by_field_id(cx.fields.right), target)
         cx.store(base, key, value, span)
+        write_to_parameters(cx, target, key, value)
         cx.function.rejoin(skipped)
         return cx.joined(old, stops, value, span)
     old = cx.lower(target)

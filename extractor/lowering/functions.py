@@ -5,6 +5,7 @@ from typing import NamedTuple
 
 from tree_sitter import Node
 
+from jscfa.extractor.lowering.aliasing import write_to_arguments
 from jscfa.extractor.lowering.bindings import Scope
 from jscfa.extractor.lowering.context import INDEX, Context
 from jscfa.extractor.lowering.dispatch import lowers
@@ -94,6 +95,8 @@ def lower_code(cx: Context, node: Node) -> None:
         cx.returns(lower_named(cx, body, ""))
         function.start_block([])
     cx.end_body()
+    if function.kind != "arrow":
+        write_to_arguments(cx)
     if cx.notes_types:
         cx.signatures.append((function, node, function.returns))
     if function.kind != "arrow" and not cx.is_strict and "this" in cx.home.implicit:
@@ -132,6 +135,7 @@ def _parameters(cx: Context, node: Node, listed: Node | None) -> None:
     # Plain names, which most lists are, need no second pass.
     names = listed.named_children if listed else []
     if listed and {each.type for each in names} <= {"identifier"}:
+        plain = []
         for index, parameter in enumerate(names):
             span = parameter.byte_range
             binding = cx.declare(cx.text(parameter), span)
@@ -139,6 +143,9 @@ def _parameters(cx: Context, node: Node, listed: Node | None) -> None:
             id = cx.new_id(span)
             rows["parameter"].append((function.id, index, id))
             cx.write(binding, id, span)
+            plain.append(binding)
+        if function.kind != "arrow":
+            cx.home.parameters = plain
         return
     parameters = parameter_nodes(node)
     for parameter in parameters:

@@ -2,6 +2,7 @@
 
 from tree_sitter import Node
 
+from jscfa.extractor.lowering.aliasing import write_to_parameters
 from jscfa.extractor.lowering.context import INDEX, Context
 from jscfa.extractor.lowering.keys import MEMBERS, index_key, property_key, reference
 from jscfa.extractor.lowering.naming import lower_named
@@ -18,6 +19,7 @@ def assign(cx: Context, target: Node | None, value: Value) -> None:
     elif kind in MEMBERS:
         base, key = reference(cx, target)
         cx.store(base, key, value, target.byte_range)
+        write_to_parameters(cx, target, key, value)
     elif kind == "object_pattern":
         _assign_properties(cx, target, value)
     elif kind == "array_pattern":

@@ -1,5 +1,6 @@
 """What the walk over a file keeps about the functions, jumps and imports that it has met."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
@@ -19,6 +20,8 @@ class Home:
     parent_key: str | None = None
     """The property of `parent` in which `super.x` looks."""
     implicit: dict[str, Binding] = field(default_factory=dict)
+    parameters: Sequence[Binding] = ()
+    """If all are plain names. Outside strict mode, they and the elements of `arguments` are the same variables."""
 
 
 @dataclass(slots=True)
