@@ -1,6 +1,7 @@
 """Values as the text of a cell in Soufflé's fact files. A value has the form that `decode` gives."""
 
 import re
+from collections.abc import Sequence
 from typing import Any
 
 from jscfa.datalog.schema import NIL, RECORD, Schema
@@ -18,8 +19,6 @@ class Real(float):
 
 
 def write_cell(schema: Schema, root: str, value: Any, nested: bool = False) -> str:
-    if value is ...:
-        return "_"
     if root == "symbol" and nested:
         return '"' + str(value).replace("\\", "\\\\").replace('"', '\\"') + '"'
     if root not in schema.branches:
@@ -28,10 +27,21 @@ def write_cell(schema: Schema, root: str, value: Any, nested: bool = False) -> s
         return NIL
     branches = schema.branches[root]
     branch, *fields = (RECORD, *value) if RECORD in branches else value
-    inner = ", ".join(
-        write_cell(schema, part, field, True) for part, field in zip(branches[branch], fields, strict=True)
+    parts = zip(branches[branch], fields, strict=True)
+    return cell_form(branch, [write_cell(schema, part, field, True) for part, field in parts])
+
+
+def cell_form(branch: str, fields: Sequence[str]) -> str:
+    inner = ", ".join(fields)
+    return (
+        NIL
+        if branch == NIL
+        else f"[{inner}]"
+        if branch == RECORD
+        else f"${branch}({inner})"
+        if fields
+        else f"${branch}"
     )
-    return f"[{inner}]" if branch == RECORD else f"${branch}({inner})" if fields else f"${branch}"
 
 
 def read_cell(schema: Schema, root: str, text: str) -> Any:

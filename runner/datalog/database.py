@@ -1,14 +1,15 @@
 """A kernel with a program's relations, and the translation of Python's values to its words and back."""
 
+import sys
 from array import array
-from collections.abc import Callable, Iterator, Sequence
-from functools import cache
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from itertools import repeat
 from struct import Struct
 from typing import Any, NamedTuple
 
 from jscfa.datalog._kernel import Kernel
-from jscfa.datalog.cells import Real, read_cell
+from jscfa.datalog.cells import Real, cell_form, read_cell, write_cell
 from jscfa.datalog.plans import Plans
 from jscfa.datalog.schema import NIL, RECORD, record_width
 
@@ -105,23 +106,39 @@ class Database:
         if root not in self._tables:
             return Real(value) if root == "float" else value
         if (root, value) not in self._decoded:
-            self._decoded[root, value] = self._opened(root, value, self.decode)
+            self._decoded[root, value] = self._opened(root, value)
         return self._decoded[root, value]
 
-    def outline(self, root: str, value: Any) -> Any:
-        """As `decode`, with `...` for the records inside."""
-        if root not in self._tables:
-            return self.decode(root, value)
-        return self._opened(root, value, lambda part, field: ... if part in self._tables else self.decode(part, field))
-
-    def _opened(self, root: str, value: int, decode: Callable[[str, Any], Any]) -> Any:
+    def _opened(self, root: str, value: int) -> Any:
         row = self.kernel.fields(self._tables[root], value)
         branch = self._branches[root][memoryview(row).cast("I")[0]]
         if branch == NIL:
             return None
         roots = self.schema.branches[root][branch]
-        fields = tuple(map(decode, roots, self.from_words(roots, row[4 : 4 + 4 * len(roots)])))
+        fields = tuple(map(self.decode, roots, self.from_words(roots, row[4 : 4 + 4 * len(roots)])))
         return fields if branch == RECORD else (branch, *fields)
+
+    def outlines(self, root: str, values: Sequence[Any]) -> list[str]:
+        """As cells of a fact file, with `_` for the records inside."""
+        if root not in self._tables:
+            return [write_cell(self.schema, root, value) for value in values]
+        branches, symbols = self.schema.branches[root], self.symbols()
+        shapes = []
+        for branch, roots in branches.items():
+            shown = [part for part in roots if part not in self._tables]
+            layout = Struct("4x" + "".join(_FORMATS.get(part, "I") if part in shown else "4x" for part in roots))
+            shapes.append((cell_form(branch, ["{}" if part in shown else "_" for part in roots]), layout, shown))
+        texts = []
+        for row in map(partial(self.kernel.fields, self._tables[root]), values):
+            form, layout, shown = shapes[int.from_bytes(row[:4], sys.byteorder)]
+            cells = (
+                cell
+                if part == "number"
+                else write_cell(self.schema, part, symbols[cell] if part == "symbol" else cell, True)
+                for part, cell in zip(shown, layout.unpack_from(row), strict=True)
+            )
+            texts.append(form.format(*cells))
+        return texts
 
     def load(self, relation: str, rows: Sequence[Row] | Packed, into: int | None = None) -> None:
         """`into` is the number of another relation with the same columns."""

@@ -138,7 +138,9 @@ def _start(join: Join, delta: Literal, once: bool) -> None:
     # A rule that asks only whether a key has any value learns nothing when the key gains more.
     keys_only = has_sets and join.ignored(delta.operands[-1], delta)
     row = join.match_row(delta, list(enumerate(join.key(delta))))
-    join.emit(Op.DELTA, routine.relation(delta.name), keys_only and not once, values, len(guards), *chain(*guards), *row)
+    join.emit(
+        Op.DELTA, routine.relation(delta.name), keys_only and not once, values, len(guards), *chain(*guards), *row
+    )
     if has_sets and not keys_only:
         join.meet(delta.operands[-1], values)
     join.repeats = bool(variables(join.key(delta)))

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from pyroaring import FrozenBitMap
@@ -32,10 +32,10 @@ class State:
             database.roots(relation), self._kernel.rows(database.numbers[relation]), self.size(relation)
         )
 
-    def outlines(self, relation: str, rows: Iterable[Row]) -> list[Row]:
-        """The rows as `decode` gives their cells, but with `...` for the records inside those."""
-        outline, roots = self._database.outline, self._database.roots(relation)
-        return [tuple(map(outline, roots, row)) for row in rows]
+    def outlines(self, relation: str, rows: Sequence[Row]) -> list[str]:
+        """The rows as lines of a fact file, but with `_` for the records inside their cells."""
+        columns = map(self._database.outlines, self._database.roots(relation), zip(*rows, strict=True))
+        return list(map("\t".join, zip(*columns, strict=True))) or [""] * len(rows)
 
     def columns(self, relation: str) -> Packed:
         """The same rows, as one `array` for each column."""

@@ -33,7 +33,7 @@ class BuiltinEngine:
             rounds = solve_in_rounds(self.program, facts, observe)
             decided = decision_inputs(self.program, rounds.run, facts)
             rounds.run.finish(observe, keep=decided)
-        return BuiltinSolution(rounds.run, Outliner(self.program).outlined(rounds.run, decided), rounds.passes)
+        return BuiltinSolution(rounds.run, Outliner().outlined(rounds.run, decided), rounds.passes)
 
 
 class BuiltinSolution:

@@ -35,7 +35,7 @@ def decide(sources: Sequence[datalog.Source], facts: Facts, should_stop: ShouldS
         replay = [] if rounds.run.partial else written(program, [*rounds.decisions, *rounds.kept()])
         inputs = decision_inputs(program, rounds.run, facts)
         rounds.run.solve(only=inputs)  # The rows of one that no round has needed are not there yet.
-        outline = Outliner(program).outlined(rounds.run, inputs)
+        outline = Outliner().outlined(rounds.run, inputs)
         return Decided(outline, replay, rounds.passes, rounds.run.partial, warnings)
     lost = "no limit or repair applies, since the built-in engine, which decides them, refuses the rules"
     return Decided(warnings=[f"{lost}: {cause}" for cause in refusals[-1:]])

@@ -21,8 +21,7 @@ class Outliner:
     It remembers the rows of one run, which may be outlined again and again.
     """
 
-    def __init__(self, program: datalog.Program) -> None:
-        self._program = program
+    def __init__(self) -> None:
         self._lines: dict[str, dict[Row, str]] = defaultdict(dict)
 
     def outlined(self, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
@@ -30,10 +29,7 @@ class Outliner:
         for name in inputs:
             lines, rows = self._lines[name], list(run.rows(name))
             new = [row for row in rows if row not in lines]
-            outlines = run.outlines(name, new)
-            types = [column.type for column in self._program.relations[name].columns]
-            texts = {outline: "\t".join(map(self._program.cell_text, types, outline)) for outline in set(outlines)}
-            lines.update(zip(new, map(texts.__getitem__, outlines), strict=True))
+            lines.update(zip(new, run.outlines(name, new), strict=True))
             decisions += [(name, line) for line in sorted(set(map(lines.__getitem__, rows)))]
         return decisions
 

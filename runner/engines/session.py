@@ -33,7 +33,7 @@ class Session:
         self._program = program
         self._facts: Facts = {}
         self._revision: Revision | None = None
-        self._outliner = Outliner(program)
+        self._outliner = Outliner()
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> BuiltinSolution:
         """`facts` are all that hold now. Their lists are kept, and must not be changed afterwards."""
@@ -70,7 +70,7 @@ class Session:
         return Update(None, *counts)
 
     def _solve_afresh(self, facts: Facts, observer: Observer) -> Revision:
-        self._outliner = Outliner(self._program)
+        self._outliner = Outliner()
         give_back_memory()
         revision = Revision(self._program, facts, observer)
         if not revision.run.partial:
