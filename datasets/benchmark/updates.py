@@ -20,7 +20,7 @@ from jscfa.extractor.footprint import Footprint
 from jscfa.options import Options
 
 
-def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> Iterator[Step]:
+def measure(corpus: Path, entry: str, policy: str, count: int, output: Path, with_tables: bool) -> Iterator[Step]:
     """After the timed edits, only the last makes tables, which is most of the work and leaves nothing behind."""
     options = Options((str(corpus / entry),), root=str(corpus), sensitivity=policy)
     engine = pipeline.prepare_engine(pipeline.choose_rules(options), options)
@@ -35,7 +35,7 @@ def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> 
     updater = Updater(options)
     updater.solve(updater.read())
     for number, (edit, texts) in enumerate(zip(edits, texts_after(edits, sources, str(corpus)), strict=True), 1):
-        is_stored = number <= TIMED_EDITS or number == len(edits)
+        is_stored = with_tables and (number <= TIMED_EDITS or number == len(edits))
         step = _update(updater, texts, output if is_stored else None)
         if step.afresh and number <= TIMED_EDITS:
             # An edit changes what a fresh solve costs, and a shared machine's speed drifts.
@@ -72,9 +72,9 @@ def _mebibytes() -> float:
     return psutil.Process().memory_info().rss / 2**20
 
 
-def main(corpus: str, entry: str, policy: str, count: str, folder: str) -> None:
+def main(corpus: str, entry: str, policy: str, count: str, folder: str, with_tables: str = "") -> None:
     with Path(folder, "steps.jsonl").open("w", encoding="utf-8") as log:
-        for step in measure(Path(corpus), entry, policy, int(count), Path(folder, "results.duckdb")):
+        for step in measure(Path(corpus), entry, policy, int(count), Path(folder, "results.duckdb"), bool(with_tables)):
             print(json.dumps(step), file=log, flush=True)
 
 

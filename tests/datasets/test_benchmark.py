@@ -55,10 +55,12 @@ def finished(module):
 
 
 def test_updates_are_measured_without_a_write_to_the_corpus(corpus, module):
-    run = bench(corpus, "tiny", "--updates", "--edits", "2")
+    run = bench(corpus, "tiny", "--updates", "--edits", "2", "--repeat", "2")
     assert re.search(r"^\| tiny \|( [\d.]+ \|){3} - \| 0 of 2 \|.* 2 \| [\d.]+ \|$", run.stdout, re.M), run.stderr
     steps = module("steps").read_steps(corpus / "work/tiny/updates/steps.jsonl")
     assert [step.edit.split()[0] for step in steps[1:]] == ["log", "guard"]
+    again = module("steps").read_steps(corpus / "work/tiny/updates-2/steps.jsonl")
+    assert [(step.edit, step.store) for step in again[1:]] == [(step.edit, None) for step in steps[1:]]
     assert {path: (corpus / path).read_text() for path in FILES} == FILES
 
 
@@ -172,4 +174,13 @@ def test_an_update_that_solved_afresh_is_also_held_against_a_solve_of_the_same_t
         step("log", 4, None, 1, 1, 1, 100),
         step("delete", 4, "too costly", 1, 15, 1, 110, paired=12),
     ]
-    assert "| tiny | 10.0 | 0.800 | 1.50 | 1.25 | 1 of 2 |" in module("steps").table({"tiny": steps})
+    assert "| tiny | 10.0 | 0.800 | 1.50 | 1.25 | 1 of 2 |" in module("steps").table({"tiny": [steps]})
+
+
+def test_each_edit_counts_with_the_median_of_its_runs(module):
+    step = module("steps").Step
+    runs = [
+        [step("", 0, None, 0, fresh, 1, None), step("delete", 4, "too costly", 1, solve, 1, 100, paired=10)]
+        for fresh, solve in ((8, 20), (10, 11), (6, 12))
+    ]
+    assert "| tiny | 8.0 | 2.000 | 2.00 | 1.20 | 1 of 1 |" in module("steps").table({"tiny": runs})
