@@ -51,6 +51,9 @@ class Kernel:
     def shadow(self, relation: int, suspects: int, lost: int, /) -> None:
         """Gives a relation the two that `retraction.c` needs. `suspects` is stored like it, and `lost` as rows."""
 
+    def sizes(self, relations: bytes, /) -> bytes:
+        """Of 64 bits each."""
+
     def pending(self, relations: bytes, /) -> bytes:
         """The positions of those that have something to commit."""
 

@@ -6,6 +6,8 @@ from collections import defaultdict
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from functools import cached_property, partial
+from itertools import compress
+from operator import ne
 from time import perf_counter
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -40,14 +42,6 @@ class RuleProfile(NamedTuple):
     rows: int
 
 
-class _Version(NamedTuple):
-    """Of a relation: how often it has been cleared, its size, and the kernel's mark."""
-
-    generation: int
-    size: int
-    mark: int
-
-
 @contextmanager
 def memory_errors() -> Iterator[None]:
     try:
@@ -67,9 +61,15 @@ class Run(State):
             super().__init__(Database(plans, program.optimisations, provenance, program.profile, dates))
         self._program, self._provenance, self._strata = program, provenance, plans.strata
         self._home = {name: number for number, stratum in enumerate(plans.strata) for name in stratum.members}
-        self._versions = dict.fromkeys(self._home, _Version(0, 0, 0))
-        # For each stratum that has been evaluated, the versions of the lower relations that it has seen.
-        self._seen: dict[int, dict[str, _Version]] = {}
+        numbers = self._database.numbers
+        self._members = [words(*map(numbers.__getitem__, stratum.members)) for stratum in plans.strata]
+        self._sizes = [[0] * len(stratum.members) for stratum in plans.strata]
+        # The kernel's mark of each relation, as of its last evaluation.
+        self._marked: dict[str, int] = {}
+        # For each stratum that can go on, the lower relations that have grown since, with the marks that it has seen.
+        self._behind: dict[int, dict[str, int]] = {}
+        # Those among them with a lower relation that has been cleared.
+        self._outdated: set[int] = set()
         self._users: dict[str, list[int]] = defaultdict(list)
         for number, stratum in enumerate(plans.strata):
             for name in lower_relations(stratum):
@@ -85,6 +85,7 @@ class Run(State):
         self._given: dict[str, list[Sequence[Row] | Packed]] = defaultdict(list)
         self._starts: dict[tuple[int, str], list[int]] = {}
         self._needs: dict[frozenset[int], list[int]] = {}
+        self._packed_turns: dict[int, bytes] = {}
         self._firings: dict[int, Firing] = {}
         self._watched: dict[str, int] = {}
         self.watch(watch)
@@ -188,37 +189,45 @@ class Run(State):
         return self._needs[homes]
 
     def _update(self, number: int, observe: Callable[[], bool] | None) -> None:
-        stratum, seen, versions = self._strata[number], self._seen.get(number), self._versions
-        numbers, starts = self._database.numbers, []
-        changed = [name for name, version in (seen or {}).items() if version is not versions[name]]
-        if seen is not None:
-            if number in self._stopped:
-                return
-            cleared = any(seen[name].generation != versions[name].generation for name in changed)
-            if cleared or set(changed) & set(stratum.negative):
-                self._clear(number)
-                seen = None
-        if seen is None:
+        if number in self._stopped:
+            return
+        stratum, numbers, changed = self._strata[number], self._database.numbers, self._behind.get(number)
+        if number in self._outdated or (changed and not changed.keys().isdisjoint(stratum.negative)):
+            self._clear(number)
+            changed = None
+        if changed is None:
             starts = [word for routine in self._routines(number, "") for word in (routine, NONE, 0)]
         else:
-            for name in changed:
-                starts += [
-                    w for routine in self._routines(number, name) for w in (routine, numbers[name], seen[name].mark)
-                ]
+            starts = []
+            for name, mark in changed.items():
+                starts += [word for routine in self._routines(number, name) for word in (routine, numbers[name], mark)]
                 if name in stratum.tolerated:
                     self._inexact.add(number)
                     self._grown.add(name)
-        members = [word for name, turn in stratum.members.items() for word in (numbers[name], turn)]
-        if self._kernel.evaluate(words(*starts), words(*members), observe):
+        if self._kernel.evaluate(words(*starts), self._turns(number), observe):
             self._stopped.add(number)
         self._pending.discard(number)
-        self._seen[number] = {name: versions[name] for name in lower_relations(stratum)}
-        for name in stratum.members:
-            if (size := self.size(name)) != versions[name].size:
-                versions[name] = _Version(versions[name].generation, size, self._kernel.mark(numbers[name]))
-                self._pending.update(self._users[name])
-            elif not size:
-                self._kernel.mark(numbers[name])
+        self._behind[number] = {}
+        self._announce(number, is_new=changed is None)
+
+    def _announce(self, number: int, is_new: bool) -> None:
+        """Tells the users of a stratum's relations which have grown."""
+        members, before = self._strata[number].members, self._sizes[number]
+        sizes = self._sizes[number] = memoryview(self._kernel.sizes(self._members[number])).cast("Q").tolist()
+        grown = list(compress(members, map(ne, sizes, before)))
+        for name in grown:
+            self._pending.update(self._users[name])
+            for user in self._behind.keys() & self._users[name]:
+                self._behind[user].setdefault(name, self._marked.get(name, 0))
+        for name in members if is_new else grown:
+            self._marked[name] = self._kernel.mark(self._database.numbers[name])
+
+    def _turns(self, number: int) -> bytes:
+        """Each member of a stratum with its turn."""
+        if number not in self._packed_turns:
+            numbers, turns = self._database.numbers, self._strata[number].members.items()
+            self._packed_turns[number] = words(*(word for name, turn in turns for word in (numbers[name], turn)))
+        return self._packed_turns[number]
 
     def _routines(self, number: int, changed: str) -> list[int]:
         """Those that start a stratum: afresh, or from the new rows of a lower relation."""
@@ -235,12 +244,14 @@ class Run(State):
     def _clear(self, number: int) -> None:
         for name in self._strata[number].members:
             self._kernel.clear(self._database.numbers[name])
-            self._versions[name] = _Version(self._versions[name].generation + 1, 0, 0)
+            self._outdated.update(self._behind.keys() & self._users[name])
             self._pending.update(self._users[name])
             for rows in self._given.get(name, ()):
                 self._database.load(name, rows)
         self._pending.add(number)
-        self._seen.pop(number, None)
+        self._sizes[number] = [0] * len(self._sizes[number])
+        self._behind.pop(number, None)
+        self._outdated.discard(number)
         self._stopped.discard(number)
         self._inexact.discard(number)
 
@@ -269,8 +280,9 @@ class Run(State):
         if not self._program.profile:
             return []
         costs = {
-            ("(commit)", name): (self._kernel.commit_seconds(number), self._versions[name].size)
-            for name, number in self._database.numbers.items()
+            ("(commit)", name): (self._kernel.commit_seconds(self._database.numbers[name]), size)
+            for stratum, sizes in zip(self._strata, self._sizes, strict=True)
+            for name, size in zip(stratum.members, sizes, strict=True)
         }
         for routine, firing in self._firings.items():
             before, cost = costs.get(firing[:2], (0.0, 0)), self._kernel.cost(routine)

@@ -185,8 +185,7 @@ class UpdatableRun(Run):
         self._pending.discard(number)
         self._kernel.evaluate(self._reactions("suspicions", number, changes), b"", self._look)
         self._retract(list(members))
-        turns = [word for name, turn in members.items() for word in (self._numbers[name], turn)]
-        self._kernel.evaluate(self._reactions("derivations", number, changes), words(*turns), self._look)
+        self._kernel.evaluate(self._reactions("derivations", number, changes), self._turns(number), self._look)
         for name in members:
             self._publish(name)
         self._look()

@@ -158,6 +158,19 @@ static PyObject *kernel_pending(Kernel *kernel, PyObject *arguments) {
     return words_object(kernel->out.at, kernel->out.count);
 }
 
+static PyObject *kernel_sizes(Kernel *kernel, PyObject *arguments) {
+    const char *numbers;
+    Py_ssize_t length;
+    if (!PyArg_ParseTuple(arguments, "y#", &numbers, &length)) return NULL;
+    for (u32 i = 0; i < length / 4; i++) {
+        Relation *relation = relation_at(kernel, WORDS(numbers)[i]);
+        if (!relation) return NULL;
+        EXTEND(kernel->out, 2 * (size_t)i + 2);
+        memcpy(kernel->out.at + 2 * i, &relation->size, sizeof(u64));
+    }
+    return words_object(kernel->out.at, kernel->out.count);
+}
+
 static PyObject *hold_trials(Kernel *kernel, PyObject *arguments, bool refutes) {
     unsigned number, since = 0;
     const char *checks;
@@ -263,7 +276,7 @@ ON_RELATION(exempt, relation_exempt(relation), Py_NewRef(Py_None))
     X(declare, true) X(domain, true) X(constant, true) X(define, true) X(watch, true) X(load, true) X(load_packed, true) \
     X(record, true) X(evaluate, true) X(search, true) X(mark, true) X(clear, true) X(exempt, true) X(symbol, true) \
     X(shadow, true) X(refute, true) X(erase, true) X(rederive, true) X(limit_again, true) X(forget, true) \
-    X(remove_cut_edges, true) X(pending, false) X(effort, false) X(footprint, false) \
+    X(remove_cut_edges, true) X(pending, false) X(sizes, false) X(effort, false) X(footprint, false) \
     X(symbols, false) X(fields, false) X(size, false) X(rows, false) X(sets, false) X(members, false) \
     X(refused, false) X(age, false) X(steps, false) X(cost, false) X(commit_seconds, false)
 #define AS_FUNCTION(name, changes) \
