@@ -33,6 +33,45 @@ PROGRAMS = {
         "removeListener",
         "hook",
     ),
+    "made by a wrapper, on a stream of Node": (
+        "const wrap = () => function capture() {}; process.stdout.write = wrap();",
+        "capture",
+        "hook",
+    ),
+    "put there by a helper": (
+        "function wrap(object, key) { object[key] = function spy() {}; } wrap(process.stdout, 'write');",
+        "spy",
+        "hook",
+    ),
+    "defined on a built-in": (
+        "Object.defineProperty(Error, 'prepareStackTrace', { value: function format() {} });",
+        "format",
+        "hook",
+    ),
+    "a getter that primitives inherit": (
+        "Object.defineProperty(Object.prototype, 'should', { get: function should() {} }); true.should;",
+        "should",
+        "hook",
+    ),
+    "a getter for a computed index": (
+        "const row = {}; for (let i = 0; i < 2; i++) Object.defineProperty(row, i, { get: function cell() {} });",
+        "cell",
+        "hook",
+    ),
+    "in place of a method of a map": ("class Cache extends Map { set() {} } new Cache([[1, 2]]);", "set", "hook"),
+    "in place of exec": ("class Glob extends RegExp { exec() {} } 'a'.replace(new Glob('a'), '');", "exec", "hook"),
+    "a class that a built-in constructs": ("class Row extends Array { constructor() {} } Row.from([]);", "Row", "hook"),
+    "a static resolve": (
+        "class Task extends Promise { static resolve() {} } new Task(); Task.all([]);",
+        "resolve",
+        "hook",
+    ),
+    "of an iterator": ("const steps = { next() {}, throw() {} }; steps.next();", "throw", "hook"),
+    "under the name of a primitive": (
+        "const kinds = { text() {}, undefined() {} }; const run = kind => kinds[kind](); run('text'); run();",
+        "undefined",
+        "unknown-key",
+    ),
     "an option that a model leaves out": ("new ReadableStream({}, { size() {} });", "size", "outside"),
     "inherited, under an unknown key": (
         "class Cli { help() {} } const steps = [new Cli()[process.argv[2]]]; steps[0]();",
