@@ -157,24 +157,22 @@ class Bench:
         arguments, measured = self._arguments, {}
         usual = self._entries.keys() & steps.PROGRAMS if arguments.programs == ["all"] else ()
         for name in sorted(usual) or self._entries:
-            runs = [self._edit(name, arguments.edits, "updates", with_tables=True)]
-            timed = min(arguments.edits, steps.TIMED_EDITS)
-            runs += [self._edit(name, timed, f"updates-{number}") for number in range(2, arguments.repeat + 1)]
-            if all(runs):
-                measured[name] = runs
+            folder = self._work / name / "updates"
+            folder.mkdir(parents=True, exist_ok=True)
+            tell(f"{name}: editing; each step goes to {folder / 'steps.jsonl'}")
+            if self._edit(name, folder, "updates", str(arguments.edits)) and self._edit(name, folder, "pairs"):
+                measured[name] = steps.read_measured(folder)
         yield steps.table(measured)
 
-    def _edit(self, name: str, count: int, run: str, with_tables: bool = False) -> list[steps.Step]:
-        arguments, folder = self._arguments, self._work / name / run
-        folder.mkdir(parents=True, exist_ok=True)
-        tell(f"{name}: editing; each step goes to {folder / 'steps.jsonl'}")
-        words = self._corpus, self._entries[name], arguments.policy, str(count), folder, *["tables"] * with_tables
-        command: Command = [sys.executable, "-m", "benchmark.updates", *words]
-        cost = measure(command, DATASETS, folder / "log.txt", arguments.timeout * (count + 2), arguments.max_memory)
-        if cost.status == 0 and len(found := steps.read_steps(folder / "steps.jsonl")) > 1:
-            return found
-        tell(f"warning: {name} did not finish, or has no function to edit: see {folder / 'log.txt'}")
-        return []
+    def _edit(self, name: str, folder: Path, module: str, *counts: str) -> bool:
+        arguments, log = self._arguments, folder / f"{module}.log"
+        words = self._corpus, self._entries[name], arguments.policy, *counts, folder
+        command: Command = [sys.executable, "-m", f"benchmark.{module}", *words]
+        cost = measure(command, DATASETS, log, arguments.timeout * (arguments.edits + 2), arguments.max_memory)
+        if cost.status == 0 and len(steps.read_steps(folder / "steps.jsonl")) > 1:
+            return True
+        tell(f"warning: {name} did not finish, or has no function to edit: see {log}")
+        return False
 
     def sections(self) -> Iterator[str]:
         arguments = self._arguments

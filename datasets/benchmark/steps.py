@@ -25,16 +25,23 @@ class Step(NamedTuple):
     solve: float
     store: float | None
     mib: float | None
-    paired: float | None = None
-    """For a timed edit that was solved afresh: a one-shot solve of the same text, right after it."""
+
+
+class Measured(NamedTuple):
+    steps: Sequence[Step]
+    pairs: Sequence[Sequence[float]]
+    """For each timed edit that was solved afresh, the seconds that `pairs.py` gives."""
+
+
+def read_measured(folder: Path) -> Measured:
+    return Measured(read_steps(folder / "steps.jsonl"), json.loads((folder / "pairs.json").read_bytes()))
 
 
 def read_steps(path: Path) -> list[Step]:
     return [Step(*json.loads(line)) for line in path.read_text(encoding="utf-8").splitlines()]
 
 
-def table(measured: Mapping[str, Sequence[Sequence[Step]]]) -> str:
-    """Each program has some runs through the same edits. All but the first have only the times of solving."""
+def table(measured: Mapping[str, Measured]) -> str:
     header = [
         "program",
         "fresh s",
@@ -50,23 +57,21 @@ def table(measured: Mapping[str, Sequence[Sequence[Step]]]) -> str:
     ]
     note = (
         "`median` and `worst` are the time to solve after an edit, over that of a fresh solve before the first. "
-        "`paired` is the worst of those solved afresh, each over a fresh solve of the same text right after it. "
-        "With several runs, each edit counts with its median. "
+        "`paired` is the worst of those solved afresh, each over a fresh solve of the same text that "
+        "shares its core. "
         "`read s` and `tables s` are the medians of the rest of an update. "
         "`memory` is that after the last edit, over `MiB` after the first."
     )
-    return section("Updates", note, header, [[program, *_figures(runs)] for program, runs in measured.items()])
+    return section("Updates", note, header, [[program, *_figures(*each)] for program, each in measured.items()])
 
 
-def _figures(runs: Sequence[Sequence[Step]]) -> list[str]:
-    steps, timed = runs[0], runs[0][1 : TIMED_EDITS + 1]
-    edits = range(1, len(timed) + 1)
-    shares = [median(run[edit].solve / run[0].solve for run in runs) for edit in edits]
-    pairs = [[run[edit].solve / fresh for run in runs if (fresh := run[edit].paired)] for edit in edits]
-    paired = [median(ratios) for ratios in pairs if ratios]
+def _figures(steps: Sequence[Step], pairs: Sequence[Sequence[float]]) -> list[str]:
+    fresh, timed = steps[0], steps[1 : TIMED_EDITS + 1]
+    shares = [step.solve / fresh.solve for step in timed]
+    paired = [update / rival for update, rival in pairs]
     first, last = steps[1].mib or 0, steps[-1].mib or 0
     return [
-        f"{median(run[0].solve for run in runs):.1f}",
+        f"{fresh.solve:.1f}",
         f"{median(shares):.3f}",
         f"{max(shares):.2f}",
         f"{max(paired):.2f}" if paired else "-",

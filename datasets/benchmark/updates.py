@@ -4,7 +4,7 @@ import gc
 import json
 import sys
 import time
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from pathlib import Path
 
 import psutil
@@ -15,17 +15,19 @@ from jscfa.analysis import pipeline
 from jscfa.analysis.pipeline import Extraction, Solved
 from jscfa.analysis.updates import Updater
 from jscfa.budget import give_back_memory
-from jscfa.engines.interface import Engine
 from jscfa.extractor.footprint import Footprint
 from jscfa.options import Options
 
 
-def measure(corpus: Path, entry: str, policy: str, count: int, output: Path, with_tables: bool) -> Iterator[Step]:
+def options_for(corpus: Path, entry: str, policy: str) -> Options:
+    return Options((str(corpus / entry),), root=str(corpus), sensitivity=policy)
+
+
+def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> Iterator[Step]:
     """After the timed edits, only the last makes tables, which is most of the work and leaves nothing behind."""
-    options = Options((str(corpus / entry),), root=str(corpus), sensitivity=policy)
-    engine = pipeline.prepare_engine(pipeline.choose_rules(options), options)
+    options = options_for(corpus, entry, policy)
     gc.disable()
-    extraction, solved, seconds = _one_shot(engine, options, {})
+    extraction, solved, seconds = one_shot(options, {})
     start = time.process_time()
     pipeline.store(extraction, solved, options, output)
     yield Step("", 0, None, 0, seconds, time.process_time() - start, None)
@@ -35,11 +37,8 @@ def measure(corpus: Path, entry: str, policy: str, count: int, output: Path, wit
     updater = Updater(options)
     updater.solve(updater.read())
     for number, (edit, texts) in enumerate(zip(edits, texts_after(edits, sources, str(corpus)), strict=True), 1):
-        is_stored = with_tables and (number <= TIMED_EDITS or number == len(edits))
+        is_stored = number <= TIMED_EDITS or number == len(edits)
         step = _update(updater, texts, output if is_stored else None)
-        if step.afresh and number <= TIMED_EDITS:
-            # An edit changes what a fresh solve costs, and a shared machine's speed drifts.
-            step = step._replace(paired=_one_shot(engine, options, texts)[-1])
         mib = _mebibytes() if number in (1, len(edits)) else None
         yield step._replace(edit=f"{edit.kind} {edit.file}:{edit.line}", mib=mib)
 
@@ -58,10 +57,14 @@ def _update(updater: Updater, texts: Mapping[str, str], output: Path | None) -> 
     return Step("", facts, solved.afresh, read - start, end - read, store, None)
 
 
-def _one_shot(engine: Engine, options: Options, texts: Mapping[str, str]) -> tuple[Extraction, Solved, float]:
+def one_shot(
+    options: Options, texts: Mapping[str, str], when_ready: Callable[[], object] = lambda: None
+) -> tuple[Extraction, Solved, float]:
     """With the seconds of solving."""
+    engine = pipeline.prepare_engine(pipeline.choose_rules(options), options)
     with Footprint(texts).recording():
         extraction = pipeline.extract(options)
+    when_ready()
     start = time.process_time()
     return extraction, pipeline.solve(engine, extraction, options), time.process_time() - start
 
@@ -72,9 +75,9 @@ def _mebibytes() -> float:
     return psutil.Process().memory_info().rss / 2**20
 
 
-def main(corpus: str, entry: str, policy: str, count: str, folder: str, with_tables: str = "") -> None:
+def main(corpus: str, entry: str, policy: str, count: str, folder: str) -> None:
     with Path(folder, "steps.jsonl").open("w", encoding="utf-8") as log:
-        for step in measure(Path(corpus), entry, policy, int(count), Path(folder, "results.duckdb"), bool(with_tables)):
+        for step in measure(Path(corpus), entry, policy, int(count), Path(folder, "results.duckdb")):
             print(json.dumps(step), file=log, flush=True)
 
 

@@ -55,12 +55,10 @@ def finished(module):
 
 
 def test_updates_are_measured_without_a_write_to_the_corpus(corpus, module):
-    run = bench(corpus, "tiny", "--updates", "--edits", "2", "--repeat", "2")
+    run = bench(corpus, "tiny", "--updates", "--edits", "2")
     assert re.search(r"^\| tiny \|( [\d.]+ \|){3} - \| 0 of 2 \|.* 2 \| [\d.]+ \|$", run.stdout, re.M), run.stderr
     steps = module("steps").read_steps(corpus / "work/tiny/updates/steps.jsonl")
     assert [step.edit.split()[0] for step in steps[1:]] == ["log", "guard"]
-    again = module("steps").read_steps(corpus / "work/tiny/updates-2/steps.jsonl")
-    assert [(step.edit, step.store) for step in again[1:]] == [(step.edit, None) for step in steps[1:]]
     assert {path: (corpus / path).read_text() for path in FILES} == FILES
 
 
@@ -172,15 +170,18 @@ def test_an_update_that_solved_afresh_is_also_held_against_a_solve_of_the_same_t
     steps = [
         step("", 0, None, 0, 10, 1, None),
         step("log", 4, None, 1, 1, 1, 100),
-        step("delete", 4, "too costly", 1, 15, 1, 110, paired=12),
+        step("delete", 4, "too costly", 1, 15, 1, 110),
     ]
-    assert "| tiny | 10.0 | 0.800 | 1.50 | 1.25 | 1 of 2 |" in module("steps").table({"tiny": [steps]})
+    measured = module("steps").Measured(steps, [(20, 16)])
+    assert "| tiny | 10.0 | 0.800 | 1.50 | 1.25 | 1 of 2 |" in module("steps").table({"tiny": measured})
 
 
-def test_each_edit_counts_with_the_median_of_its_runs(module):
+def test_only_the_edits_that_were_solved_afresh_get_a_rival(corpus, module, tmp_path):
     step = module("steps").Step
-    runs = [
-        [step("", 0, None, 0, fresh, 1, None), step("delete", 4, "too costly", 1, solve, 1, 100, paired=10)]
-        for fresh, solve in ((8, 20), (10, 11), (6, 12))
-    ]
-    assert "| tiny | 8.0 | 2.000 | 2.00 | 1.20 | 1 of 1 |" in module("steps").table({"tiny": runs})
+    steps = [step("", 0, why, 0, 1, None, None) for why in (None, None, "too costly", None)]
+    (tmp_path / "steps.jsonl").write_text("".join(json.dumps(each) + "\n" for each in steps))
+    command = [sys.executable, "-m", "benchmark.pairs", corpus, "programs/tiny.js", "default", tmp_path]
+    subprocess.run(command, cwd=DATASETS, check=True)
+    [(update, rival)] = module("steps").read_measured(tmp_path).pairs
+    assert update > 0
+    assert rival > 0
