@@ -1,4 +1,4 @@
-/* What each operation does to one match. A loop hands what it finds to `proceed`, which returns true to end all loops. */
+/* What each operation does to one match. A loop hands what it finds to `proceed`. */
 #include "machine.h"
 
 #include <math.h>
