@@ -32,16 +32,12 @@ def write_cell(schema: Schema, root: str, value: Any, nested: bool = False) -> s
 
 
 def cell_form(branch: str, fields: Sequence[str]) -> str:
+    if branch == NIL:
+        return NIL
     inner = ", ".join(fields)
-    return (
-        NIL
-        if branch == NIL
-        else f"[{inner}]"
-        if branch == RECORD
-        else f"${branch}({inner})"
-        if fields
-        else f"${branch}"
-    )
+    if branch == RECORD:
+        return f"[{inner}]"
+    return f"${branch}({inner})" if fields else f"${branch}"
 
 
 def read_cell(schema: Schema, root: str, text: str) -> Any:

@@ -203,6 +203,7 @@ void relation_limit_again(Relation *relation, const Relation *keys, u32 mark);
 /* index.c */
 Index *index_for(Relation *relation, bool expanded, const u32 *columns, u32 key_width, u32 width);
 void index_update(Engine *engine, Index *index);
+void fetch_buckets(const Index *index, const u32 *key, u32 *const *rows, u32 count, u32 *places);
 void index_clear(Index *index);
 u32 *index_alive(Index *index, u32 entry);
 

@@ -18,13 +18,6 @@ static void fetch_slots(const Relation *relation, const u32 *key, u32 *const *ma
     }
 }
 
-static void fetch_buckets(const Index *index, const u32 *key, u32 *const *matches, u32 count, u32 *places) {
-    table_fetch(&index->keys, key, matches, count, places);
-    for (u32 i = 0; i < count; i++) {
-        if (places[i] != NONE) fetch(&index->buckets.at[places[i]]);
-    }
-}
-
 static void fetch_first_rows(const Index *index, const u32 *places, u32 count) {
     for (u32 i = 0; i < count; i++) {
         if (places[i] != NONE) fetch_indexed(index, index->buckets.at[places[i]].first);

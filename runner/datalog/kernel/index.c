@@ -45,6 +45,13 @@ static void expand(Engine *engine, Relation *relation) {
     relation->to_show = relation->expanded.count;
 }
 
+void fetch_buckets(const Index *index, const u32 *key, u32 *const *rows, u32 count, u32 *places) {
+    table_fetch(&index->keys, key, rows, count, places);
+    for (u32 i = 0; i < count; i++) {
+        if (places[i] != NONE) fetch(&index->buckets.at[places[i]]);
+    }
+}
+
 /* Asks for the memory that the next few rows will be stored in. Returns where they end. */
 static u32 fetch_places(const Index *index, u32 first, u32 end) {
     u32 count = end - first < BATCH ? end - first : BATCH, entries[BATCH];
@@ -54,10 +61,7 @@ static u32 fetch_places(const Index *index, u32 first, u32 end) {
     u32 *rows[BATCH];
     for (u32 i = 0; i < count; i++) rows[i] = source->rows + (size_t)(first + i) * source->width;
     if (index->columns.count > index->keys.width) table_fetch(&index->projections, columns, rows, count, entries);
-    table_fetch(&index->keys, columns, rows, count, entries);
-    for (u32 i = 0; i < count; i++) {
-        if (entries[i] != NONE) fetch(&index->buckets.at[entries[i]]);
-    }
+    fetch_buckets(index, columns, rows, count, entries);
     return first + count;
 }
 

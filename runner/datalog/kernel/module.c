@@ -146,30 +146,30 @@ static PyObject *kernel_shadow(Kernel *kernel, PyObject *arguments) {
     return (relation->lost = relation_at(kernel, lost)) ? Py_NewRef(Py_None) : NULL;
 }
 
-static PyObject *kernel_pending(Kernel *kernel, PyObject *arguments) {
+/* For a method whose only argument is some relations: gives what `tell` puts out for each. */
+static PyObject *tell_of_each(Kernel *kernel, PyObject *arguments, void tell(Words *, const Relation *, u32)) {
     const char *numbers;
     Py_ssize_t length;
     if (!PyArg_ParseTuple(arguments, "y#", &numbers, &length)) return NULL;
     for (u32 i = 0; i < length / 4; i++) {
         Relation *relation = relation_at(kernel, WORDS(numbers)[i]);
         if (!relation) return NULL;
-        if (has_pending(relation)) PUSH(kernel->out, i);
+        tell(&kernel->out, relation, i);
     }
     return words_object(kernel->out.at, kernel->out.count);
 }
 
-static PyObject *kernel_sizes(Kernel *kernel, PyObject *arguments) {
-    const char *numbers;
-    Py_ssize_t length;
-    if (!PyArg_ParseTuple(arguments, "y#", &numbers, &length)) return NULL;
-    for (u32 i = 0; i < length / 4; i++) {
-        Relation *relation = relation_at(kernel, WORDS(numbers)[i]);
-        if (!relation) return NULL;
-        EXTEND(kernel->out, 2 * (size_t)i + 2);
-        memcpy(kernel->out.at + 2 * i, &relation->size, sizeof(u64));
-    }
-    return words_object(kernel->out.at, kernel->out.count);
+static void tell_pending(Words *out, const Relation *relation, u32 place) {
+    if (has_pending(relation)) PUSH(*out, place);
 }
+
+static void tell_size(Words *out, const Relation *relation, u32 place) {
+    EXTEND(*out, 2 * (size_t)place + 2);
+    memcpy(out->at + 2 * place, &relation->size, sizeof(u64));
+}
+
+static PyObject *kernel_pending(Kernel *kernel, PyObject *arguments) { return tell_of_each(kernel, arguments, tell_pending); }
+static PyObject *kernel_sizes(Kernel *kernel, PyObject *arguments) { return tell_of_each(kernel, arguments, tell_size); }
 
 static PyObject *hold_trials(Kernel *kernel, PyObject *arguments, bool refutes) {
     unsigned number, since = 0;
