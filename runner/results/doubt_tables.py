@@ -3,7 +3,7 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Mapping, Sequence
 from heapq import heapify, heappop, heappush
-from itertools import chain
+from itertools import chain, compress, count
 
 from pyroaring import BitMap
 
@@ -95,7 +95,7 @@ def count_reached(graph: Graph, starts: Sequence[Sequence[int]], counted: Collec
     """For each group of `starts`, how many of `counted` are among them or behind them. It takes one pass in all."""
     base = max(chain(graph, *graph.values(), *starts), default=0) + 1
     graph = {**graph, **dict(enumerate(starts, base))}
-    order = components(range(base, base + len(starts)), graph)[::-1]
+    order = components(compress(count(base), starts), graph)[::-1]
     number_of = {node: number for number, members in enumerate(order) for node in members}
     successors = [
         {number_of[target] for node in members for target in graph.get(node, ())} - {number}

@@ -1,7 +1,7 @@
 """Writes a results file, whole or not at all."""
 
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from pathlib import Path
 
 import duckdb
@@ -24,6 +24,8 @@ _CONFIG = {
     "storage_compatibility_version": "v1.0.0",
     # Starting more costs more than they win.
     "threads": "1",
+    # Trying it takes a third of a commit, and the files are no smaller for it.
+    "disabled_compression_methods": "fsst",
 }
 _MANY_ROWS = 20_000
 _LEAST_BYTES = 64 << 20
@@ -58,7 +60,7 @@ def write_tables(path: Path, tables: Iterable[Table], room: float = float("inf")
         with replacing(path) as draft:
             with duckdb.connect(draft, config={**_CONFIG}) as database:
                 database.execute("SET enable_progress_bar = false; BEGIN; CREATE SCHEMA internal")
-                database.execute(f"CREATE TABLE calls ({', '.join(map(' '.join, COLUMNS['calls'].items()))})")
+                _create(database, "calls", COLUMNS["calls"])
                 for table in tables:
                     _store(database, table, room)
                 database.execute(f"{POINTS_TO_VIEW}; COMMIT; CHECKPOINT")
@@ -67,21 +69,32 @@ def write_tables(path: Path, tables: Iterable[Table], room: float = float("inf")
         raise JscfaError(f"{path}: cannot write: {str(error).splitlines()[0]}") from error
 
 
+def _create(database: duckdb.DuckDBPyConnection, name: str, types: Mapping[str, str]) -> None:
+    columns = ", ".join(f'"{column}" {sql_type}' for column, sql_type in types.items())
+    database.execute(f"{_creating(name)} ({columns})")
+
+
+def _creating(name: str) -> str:
+    return f"CREATE {'TEMP' * (name == TARGETS)} TABLE {_quoted(name)}"
+
+
 def _store(database: duckdb.DuckDBPyConnection, table: Table, room: float) -> None:
     name, types, columns = table
+    if not columns[0]:
+        _create(database, name, types)
     is_large = name == "internal.sources" or len(columns[0]) > _MANY_ROWS
     if is_large and room < float("inf"):
         database.execute(f"SET memory_limit = '{max(room / 2, _least_bytes(table)):.0f}B'")
-    for start in range(0, len(columns[0]) or 1, ROWS_AT_A_TIME):
+    for start in range(0, len(columns[0]), ROWS_AT_A_TIME):
         database.register("part", arrow_table(types, [column[start : start + ROWS_AT_A_TIME] for column in columns]))
         if name == EDGES:
             database.execute(_ADD_CALLS.format(first=columns[0][0], last=columns[0][-1]))
         elif start:
             database.execute(f"INSERT INTO {_quoted(name)} FROM part")
         else:
-            database.execute(f"CREATE {'TEMP' * (name == TARGETS)} TABLE {_quoted(name)} AS FROM part")
-        database.unregister("part")
+            database.execute(f"{_creating(name)} AS FROM part")
         if is_large:
+            database.unregister("part")
             database.execute("COMMIT; BEGIN")
 
 
