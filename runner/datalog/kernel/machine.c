@@ -23,10 +23,11 @@ static bool scan(Machine *machine, const u32 *operands) {
     bool sets = has_sets(relation);
     for (u32 entry = 0, end = visible_entries(relation); entry < end; entry++) {
         engine_tick(machine->engine);
-        if (sets && !(machine->registers[operands[1]] = relation->slots.at[entry].set)) continue;
-        if (is_erased(relation, entry)) continue;
-        bind(machine->registers, operands + 2, table_row(&relation->table, entry));
-        if (proceed(machine, next)) return true;
+        if (sets ? !relation->slots.at[entry].set : is_erased(relation, entry)) continue;
+        u32 *match = new_match(machine);
+        if (sets) match[operands[1]] = relation->slots.at[entry].set;
+        bind(match, operands + 2, table_row(&relation->table, entry));
+        if (proceed(machine, match, next)) return true;
     }
     return false;
 }
@@ -50,10 +51,12 @@ static bool loop(Machine *machine, const u32 *operands) {
     for (u32 entry = bucket.first;; entry = index->next.at[entry]) {
         engine_tick(machine->engine);
         if (entry != bucket.last) fetch_indexed(index, index->next.at[entry]);
-        machine->registers[operands[1]] = sets ? index->relation->slots.at[entry].set : entry;
-        if (sets ? machine->registers[operands[1]] : !has_lost || !is_gone(machine, index, entry)) {
-            bind(machine->registers, pairs, table_row(source, entry));
-            if (proceed(machine, next)) return true;
+        u32 found = sets ? index->relation->slots.at[entry].set : entry;
+        if (sets ? found : !has_lost || !is_gone(machine, index, entry)) {
+            u32 *match = new_match(machine);
+            match[operands[1]] = found;
+            bind(match, pairs, table_row(source, entry));
+            if (proceed(machine, match, next)) return true;
         }
         if (entry == bucket.last) return false;
     }
@@ -64,8 +67,9 @@ static bool each_member(Machine *machine, const u32 *operands) {
     View view = set_view(machine->sets, machine->registers[operands[1]], &spare);
     FOR_MEMBERS(member, view) {
         engine_tick(machine->engine);
-        machine->registers[operands[0]] = member;
-        if (proceed(machine, operands + 2)) return true;
+        u32 *match = new_match(machine);
+        match[operands[0]] = member;
+        if (proceed(machine, match, operands + 2)) return true;
     }
     return false;
 }
@@ -84,9 +88,10 @@ static bool range(Machine *machine, const u32 *operands) {
     while (step > 0 ? at < end : step < 0 ? at > end : at != end) {
         engine_tick(machine->engine);
         float real = (float)at;
-        if (kind == 2) memcpy(&registers[operands[1]], &real, sizeof real);
-        else registers[operands[1]] = (u32)(int64_t)at;
-        if (proceed(machine, operands + 3 + count)) return true;
+        u32 *match = new_match(machine);
+        if (kind == 2) memcpy(&match[operands[1]], &real, sizeof real);
+        else match[operands[1]] = (u32)(int64_t)at;
+        if (proceed(machine, match, operands + 3 + count)) return true;
         double next = kind == 2 ? (double)(real + (float)step) : at + step;
         if (next == at || isnan(next)) break;
         at = next;

@@ -56,13 +56,20 @@ static inline void bind(u32 *registers, const u32 *pairs, const u32 *row) {
     for (u32 left = *pairs++; left--; pairs += 2) registers[pairs[1]] = row[pairs[0]];
 }
 
-/* The registers hold a match that a loop has found. True ends all loops. */
-static inline bool proceed(Machine *machine, const u32 *code) {
-    Batch *batch = machine->batch;
+/* The registers for the next match that a loop finds. Copying them after they are bound would wait for those writes. */
+static inline u32 *new_match(Machine *machine) {
     u32 width = machine->width, *copy = machine->room;
-    if (!batch || machine->room_end - copy < width) return machine_run(machine, code);
-    for (u32 i = 0; i < width; i += COPIED_AT_ONCE) memcpy(copy + i, machine->registers + i, COPIED_AT_ONCE * sizeof(u32));
-    machine->room += width;
+    const u32 *registers = machine->registers;
+    if (!machine->batch || machine->room_end - copy < width) return machine->registers;
+    for (u32 i = 0; i < width; i += COPIED_AT_ONCE) memcpy(copy + i, registers + i, COPIED_AT_ONCE * sizeof(u32));
+    return copy;
+}
+
+/* Runs `code` for a new match, now or with its batch. True ends all loops. */
+static inline bool proceed(Machine *machine, const u32 *match, const u32 *code) {
+    Batch *batch = machine->batch;
+    if (match == machine->registers) return machine_run(machine, code);
+    machine->room += machine->width;
     batch->code = code;
     if (++batch->count == BATCH) run_batch(machine, batch);
     return false;
