@@ -14,6 +14,7 @@ import pytest
 from jscfa.trace.compare import check
 
 DATASETS = Path(__file__).parents[2] / "datasets"
+BATCHES = ("first", "second", "third", "fourth")
 LOCKED = {"node_modules/tiny": {"dependencies": {"leaf": "1"}}, "node_modules/leaf": {}, "node_modules/other": {}}
 FILES = {
     "package-lock.json": json.dumps({"packages": LOCKED}),
@@ -93,14 +94,14 @@ def test_an_unknown_program_gets_one_line(corpus):
     ("folder", "group", "size"),
     [
         *[("corpus", "libraries", 48), ("corpus", "small", 48), ("corpus", "apps", 4), ("corpus", "large", 5)],
-        *[("corpus", "all", 57), ("unseen/first", "all", 12), ("unseen/second", "all", 12)],
+        *[("corpus", "all", 57), *((f"unseen/{batch}", "all", 12) for batch in BATCHES)],
     ],
 )
 def test_the_groups(module, folder, group, size):
     assert len(module("corpus").choose_programs(DATASETS / folder, [group])) == size
 
 
-@pytest.mark.parametrize("batch", ["first", "second"])
+@pytest.mark.parametrize("batch", BATCHES)
 def test_the_corpus_installs_no_package_that_an_unseen_program_is_about(batch):
     locked = json.loads((DATASETS / "corpus/package-lock.json").read_text())["packages"]
     wanted = json.loads((DATASETS / "unseen" / batch / "package.json").read_text())["dependencies"]
@@ -156,7 +157,7 @@ def test_an_ablation_counts_what_changed_and_what_did_not_finish(module, finishe
     ]
 
 
-@pytest.mark.parametrize("folder", ["corpus", "jelly", "unseen/first", "unseen/second"])
+@pytest.mark.parametrize("folder", ["corpus", "jelly", *(f"unseen/{batch}" for batch in BATCHES)])
 def test_the_lock_files_pin_every_package_and_name_no_registry(folder):
     packages = json.loads((DATASETS / folder / "package-lock.json").read_text())["packages"]
     assert (
