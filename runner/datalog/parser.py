@@ -2,8 +2,8 @@
 
 import re
 from dataclasses import replace
-from functools import cache
-from itertools import product
+from functools import cache, lru_cache
+from itertools import groupby, product
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +17,7 @@ Alternatives = list[list[s.Literal]]
 
 _ESCAPES = dict(zip("\"'\\abfnrtv", "\"'\\\a\b\f\n\r\t\v", strict=True))
 _MAX_DIGITS = 100
+_FILES_KEPT = 128
 _LOOSEST_FIRST = ("lor", "lxor", "land", "bor", "bxor", "band", "bshl bshr bshru", "+ -", "* / %")
 _PRECEDENCE = {operator: level for level, operators in enumerate(_LOOSEST_FIRST) for operator in operators.split()}
 _REFUSED = {
@@ -28,9 +29,19 @@ _REFUSED = {
 
 
 def parse(text: Text) -> list[s.Item]:
-    builder = _Builder(text.origins)
+    """Variants share most of their files, so each file is parsed once, unless a construct spans several."""
+    files = groupby(zip(text.lines, text.origins, strict=True), key=lambda line: line[1].rpartition(":")[0])
     try:
-        return list(builder.build(_parser().parse("\n".join(text.lines))))
+        return [item for _, lines in files for item in _parse_lines(*zip(*lines, strict=True))]
+    except DatalogError:
+        return list(_parse_lines(tuple(text.lines), tuple(text.origins)))
+
+
+@lru_cache(maxsize=_FILES_KEPT)
+def _parse_lines(lines: tuple[str, ...], origins: tuple[str, ...]) -> tuple[s.Item, ...]:
+    builder = _Builder(origins)
+    try:
+        return tuple(builder.build(_parser().parse("\n".join(lines))))
     except _Unsupported as error:
         (token,) = error.args
         what = _REFUSED.get(token, repr(str(token)))
@@ -38,7 +49,7 @@ def parse(text: Text) -> list[s.Item]:
     except UnexpectedToken as error:
         raise DatalogError(builder.where(error.token), _syntax_error(error)) from None
     except UnexpectedCharacters as error:
-        raise DatalogError(text.origins[error.line - 1], f"syntax error: unexpected {error.char!r}") from None
+        raise DatalogError(origins[error.line - 1], f"syntax error: unexpected {error.char!r}") from None
 
 
 def _syntax_error(error: UnexpectedToken) -> str:
@@ -68,7 +79,7 @@ def _parser() -> Lark:
 class _Builder:
     """One method for each rule of the grammar. Lark's own transformer takes several times as long to call them."""
 
-    def __init__(self, origins: list[str]) -> None:
+    def __init__(self, origins: tuple[str, ...]) -> None:
         self._origins = origins
         self._last_atom = origins[0]
 

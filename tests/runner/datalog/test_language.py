@@ -184,6 +184,12 @@ def test_error(text, cause):
     assert str(caught.value) == f"t.dl:2: {cause}"
 
 
+def test_a_rule_may_span_files(tmp_path):
+    (tmp_path / "body.dl").write_text("x = 1 ; x = 2")
+    program = compile_program(Source("t.dl", '.decl r(x: number)\nr(x) :-\n.include "body.dl"\n.'), [tmp_path])
+    assert sorted(program.solve({}).rows("r")) == [(1,), (2,)]
+
+
 def test_includes_and_line_markers(tmp_path):
     (tmp_path / "once.dl").write_text(".once\n.decl r(x: number)\nr(1).")
     (tmp_path / "bad.dl").write_text("/* one\ntwo */\nr(x).")
