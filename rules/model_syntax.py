@@ -86,6 +86,8 @@ class ModelWriter:
                 source = self.expression(value)
                 for target in targets:
                     self.flow_into(target, source)
+            case ast.Expr(ast.Call(ast.Name("doubt"), [value], [])) if "doubt" not in self.assigned:
+                self.emit("doubted", self.expression(value))
             case ast.Expr(value):
                 self.expression(value)
             case ast.For(ast.Name(name), values, body, []):

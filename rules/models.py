@@ -14,11 +14,13 @@ from jscfa.rules.model_syntax import PRIMITIVES, ModelWriter, NotationError, Row
 
 FORMAT_VERSION = 1
 LIBRARY = Path(__file__).parent / "library"
-SECTIONS = ("functions", "values", "extends", "modules", "lists")
+SECTIONS = ("functions", "values", "extends", "modules", "lists", "hooks")
+NAME_LISTS = ("host", "data", "inert", "walks")
 RELATIONS = (
     "rerun", "in_model", "native_model", "native_result", "native_member", "native_object", "native_prototype",
     "native_extends", "native_receiver", "standard", "native_reference", "load_entry", "store_entry",
-    "string_operation", "new_symbol", "if_argument", "host", "native_list", "native_data",
+    "string_operation", "new_symbol", "if_argument", "host", "native_list", "native_data", "doubted",
+    "native_hook", "native_inert", "walks_data",
 )  # fmt: skip
 
 
@@ -31,9 +33,9 @@ class Library:
     extends: dict[str, str] = field(default_factory=dict)
     modules: dict[str, str] = field(default_factory=dict)
     lists: dict[str, str] = field(default_factory=dict)
+    hooks: set[tuple[str, str]] = field(default_factory=set)
     standard: set[str] = field(default_factory=set)
-    host: set[str] = field(default_factory=set)
-    data: set[str] = field(default_factory=set)
+    names: dict[str, set[str]] = field(default_factory=lambda: {setting: set() for setting in NAME_LISTS})
 
     def read(self, path: Path) -> None:
         document = read_document(path)
@@ -47,8 +49,10 @@ class Library:
         self.modules |= document.get("modules", {})
         self.lists |= document.get("lists", {})
         self.values |= {name: name for name in document.get("lists", {})}
-        self.host.update(expand(document.get("host", "")))
-        self.data.update(expand(document.get("data", "")))
+        for kinds, keys in document.get("hooks", {}).items():
+            self.hooks.update(itertools.product(expand(kinds), map(slot_name, expand(keys))))
+        for setting, names in self.names.items():
+            names.update(expand(document.get(setting, "")))
         if document.get("standard"):
             self.standard |= {*functions, *values}
 
@@ -64,7 +68,7 @@ def read_document(path: Path) -> dict[str, Any]:
     if document.get("version") != FORMAT_VERSION:
         raise RulesError(f"{path}: a file of models starts with `version = {FORMAT_VERSION}`")
     for section, entries in document.items():
-        if section in ("version", "standard") or (section in ("host", "data") and isinstance(entries, str)):
+        if section in ("version", "standard") or (section in NAME_LISTS and isinstance(entries, str)):
             continue
         if section not in SECTIONS or not isinstance(entries, dict):
             raise RulesError(f"{path}: unknown section {section!r}; expected {', '.join(SECTIONS)}")
@@ -79,6 +83,11 @@ def expand(names: str) -> Iterator[str]:
     for name in names.split():
         choices = [part.split(",") for part in re.split(r"[{}]", name)]
         yield from map("".join, itertools.product(*choices))
+
+
+def slot_name(key: str) -> str:
+    """A list has no room for the space in `@get length`, so it has `@get:length`."""
+    return key.replace(":", " ", 1) if key.startswith("@") else key
 
 
 def model_facts(first_id: int, extra: Sequence[Path] = ()) -> dict[str, list[tuple[Any, ...]]]:
@@ -130,8 +139,13 @@ def add_structure(library: Library, rows: Rows) -> None:
     rows["native_object"] = [(name,) for name in sorted(objects)]
     for specifier, name in library.modules.items():
         rows["native_member"] += [("@modules", prefix + specifier, name, "value") for prefix in ("", "node:")]
-    rows["host"] = [(name,) for name in sorted(library.host)]
-    rows["native_data"] = [(f"^{name}$".removeprefix("^*").removesuffix("*$"),) for name in sorted(library.data)]
+    for relation, setting in (("host", "host"), ("walks_data", "walks")):
+        rows[relation] = [(name,) for name in sorted(library.names[setting])]
+    for relation, setting in (("native_data", "data"), ("native_inert", "inert")):
+        rows[relation] = [
+            (f"^{name}$".removeprefix("^*").removesuffix("*$"),) for name in sorted(library.names[setting])
+        ]
+    rows["native_hook"] = sorted(library.hooks)
     rows["native_list"] = [(name, text) for name, texts in library.lists.items() for text in texts.split()]
     rows["native_extends"] = [(kind, parent) for kind, parents in library.extends.items() for parent in parents.split()]
     rows["standard"] = [(name,) for name in sorted(library.standard | (objects & prefixes(library.standard)))]

@@ -63,7 +63,7 @@ CASES = {
     ),
     "unknown-callees": (
         "const o = process.argv[2] ? { run() {} } : JSON.parse('{}'), all = [function given() {}];\no.run(all[0]);",
-        Answer("run"),
+        Answer("run", "outside"),
         Answer("run given:escaped"),
     ),
     "unknown-reads": (

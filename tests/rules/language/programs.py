@@ -23,6 +23,7 @@ from jscfa.analysis import pipeline
 from jscfa.extractor.symbols import unescape
 from jscfa.options import Options
 from jscfa.results.call_tables import CallTables
+from jscfa.results.doubt_tables import DoubtTables
 from jscfa.results.places import Places
 from jscfa.trace.model import Place
 
@@ -122,3 +123,21 @@ class Graph:
         self.names = {place(id): name for id, name in places.function_names.items()}
         self.reachable = {place(id) for id, *_, reachable in tables.functions() if reachable}
         self.variables = {variable: len(values) for variable, values in solution.sets("points_to")}
+
+
+def not_live(root, source, as_dependency=False, models=()):
+    """The functions of `source` that are not live, each with its liveness and the kind of its nearest hole."""
+    file = root / ("node_modules/part/index.js" if as_dependency else "main.js")
+    file.parent.mkdir(parents=True, exist_ok=True)
+    (root / "main.js").write_text("require('part');")
+    file.write_text(source)
+    options = Options((str(root / "main.js"),), root=str(root), cache=False, models=tuple(map(str, models)))
+    extraction = pipeline.extract(options)
+    places = Places(extraction.program)
+    solution = pipeline.solve(compiled_rules("builtin"), extraction, options).solution
+    doubt = DoubtTables(places, solution, is_partial=False)
+    return {
+        name.rpartition(".")[2]: (state, (doubt.nearest_hole(id) or ("", ""))[1])
+        for id, name in places.function_names.items()
+        if (state := doubt.of_function(id)[0]) != "live"
+    }

@@ -1,8 +1,7 @@
 """A function that the language or Node may call by itself is never listed as dead."""
 
 import pytest
-
-import jscfa
+from rules.language.programs import not_live
 
 # Each program, with the one function that is possible, and the kind of its hole.
 PROGRAMS = {
@@ -72,6 +71,38 @@ PROGRAMS = {
         "undefined",
         "unknown-key",
     ),
+    "under the name that an array turns into": (
+        "const steps = { open() {}, shut() {} }; for (const key of ['open', ['shut']]) steps[key]();",
+        "shut",
+        "unknown-key",
+    ),
+    "shifted into a parameter": (
+        "function run(first) { [].shift.call(arguments); first(); } run(function open() {}, function shut() {});",
+        "shut",
+        "unknown-key",
+    ),
+    "written to another name for arguments": (
+        "function run(job) { const all = arguments; all[0] = function shut() {}; job(); } run(function open() {});",
+        "shut",
+        "unknown-key",
+    ),
+    "a listener that is taken from Node's own table": (
+        "const bus = new (require('events'))(); bus.on('stop', function halt() {}); bus._events.stop();",
+        "halt",
+        "outside",
+    ),
+    "a listener for errors": (
+        "new (require('events'))({ captureRejections: true }).on('error', function rejected() {});",
+        "rejected",
+        "hook",
+    ),
+    "a method that Node calls on its own class": (
+        "class Reply extends require('http').ServerResponse { writeHead() {} } new Reply({}).end();",
+        "writeHead",
+        "hook",
+    ),
+    "on what a function of Node returns": ("require('zlib').createGzip()._flush = function last() {};", "last", "hook"),
+    "on a timer": ("setTimeout(function () { this.ring(); }).ring = function ring() {};", "ring", "hook"),
     "an option that a model leaves out": ("new ReadableStream({}, { size() {} });", "size", "outside"),
     "inherited, under an unknown key": (
         "class Cli { help() {} } const steps = [new Cli()[process.argv[2]]]; steps[0]();",
@@ -84,14 +115,6 @@ PROGRAMS = {
         "outside",
     ),
 }
-
-
-def not_live(root, source):
-    (root / "main.js").write_text(source)
-    with jscfa.analyze(root / "main.js") as results:
-        query = "SELECT f.name, f.liveness, h.kind FROM functions f LEFT JOIN holes h ON h.id = f.hole_id"
-        rows = results.sql(f"{query} WHERE liveness <> 'live'").fillna("").values
-    return {name.rpartition(".")[2]: (state, kind) for name, state, kind in rows}
 
 
 @pytest.mark.parametrize("name", PROGRAMS)
