@@ -11,6 +11,7 @@ PROGRAMS = {
     "in a list": ("const jobs = [function ran() {}];", "jobs.pop()()"),
     "in a map": ("const jobs = new Map([['a', function ran() {}]]);", "jobs.get('a')()"),
     "in a list under a name": ("const app = { jobs: new Set([function ran() {}]) };", "for (const j of app.jobs) j()"),
+    "in a list in a map": ("const jobs = new Map([[1, [function ran() {}]]]);", "jobs.get(1).pop()()"),
     "in a table": ("const jobs = { ran() {} };", "for (const key in jobs) jobs[key]()"),
     "in a table under a name": ("const app = { jobs: { ran() {} } };", "Object.values(app.jobs)[0]()"),
     "bound": ("const job = function ran() {}.bind(null);", "job()"),
