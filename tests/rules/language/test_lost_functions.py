@@ -1,0 +1,52 @@
+"""A function that an approximation loses is possible, also in a wrapper or on a prototype."""
+
+from rules.language.programs import not_live
+
+WRAP = "const wrap = job => function wrapper() { return job(); }; wrap(function first() {})();"
+UNKNOWN_WRITE = "const jobs = { run() {} }; jobs[process.argv[2]] = {}; jobs.run();"
+
+
+def states(root, source):
+    return {name: state for name, (state, _) in not_live(root, source).items()}
+
+
+def test_in_a_closure_of_a_wrapper_that_is_live_for_another(tmp_path):
+    source = WRAP + UNKNOWN_WRITE.replace("= {}", "= wrap(function late() {})") + "wrap(function never() {});"
+    assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
+
+
+def test_as_the_parent_of_a_mixed_in_class(tmp_path):
+    source = """
+        const mixin = Base => class Mixed extends Base {};
+        new (mixin(class First {}))();
+        const kinds = { Kind: class {} };
+        kinds[process.argv[2]] = mixin(class Late {});
+        new kinds.Kind();
+    """
+    assert states(tmp_path, source) == {"Late": "possible"}
+
+
+def test_on_one_of_many_prototypes_that_are_mixed_in(tmp_path):
+    traits = ", ".join(f"function Trait{n}() {{}}" for n in range(12))
+    methods = "".join(f"traits[{n}].prototype.step{n} = function step{n}() {{}}; " for n in range(8))
+    source = f"""
+        const traits = [{traits}], parser = {{ finish() {{}} }};
+        function Last() {{}} {methods}
+        Last.prototype.finish = function late() {{}};
+        Last.prototype.unasked = function never() {{}};
+        function mix(trait) {{ for (const key in trait) parser[key] = trait[key]; }}
+        [...traits, Last].forEach(trait => mix(trait.prototype));
+        parser.finish();
+    """
+    found = states(tmp_path, source)
+    assert (found["late"], found["never"]) == ("possible", "dead")
+
+
+def test_as_an_argument_of_a_bound_call_whose_function_is_lost(tmp_path):
+    source = "const each = Function.prototype.call.bind({}.lost); each([], function visit() {});"
+    assert not_live(tmp_path, source) == {"visit": ("possible", "unresolved")}
+
+
+def test_under_the_name_of_a_captured_member_that_is_lost(tmp_path):
+    source = "const api = { late() {}, never() {} }, { late } = {}; (() => late())();"
+    assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
