@@ -4,6 +4,7 @@ import pickle
 from array import array
 from ast import literal_eval
 from collections import defaultdict
+from pathlib import Path
 from typing import Any
 
 from jscfa.datalog._kernel import MAX_WIDTH
@@ -14,12 +15,15 @@ from jscfa.datalog.layout import Layout
 from jscfa.datalog.parser import parse
 from jscfa.datalog.patterns import UnsupportedPatternError, translated
 from jscfa.datalog.plans import COPIED, HEAVY, HEAVY_UNTIL_SETTLED, LIGHT, RECORDS, ROWS, SETS, Firing, Plans, Stratum
-from jscfa.datalog.routines import firing
+from jscfa.datalog.reuse import Routines
 from jscfa.datalog.schema import record_width
 from jscfa.datalog.source import DatalogError, Text
 
+_MANY_RULES = 200
 
-def compile_text(text: Text, optimisations: frozenset[str]) -> Plans:
+
+def compile_text(text: Text, optimisations: frozenset[str], kept_routines: Path) -> Plans:
+    """`kept_routines` is a cache entry for this compiler and these optimisations."""
     expansion = Expansion(parse(text))
     rules, records = flatten(expansion)
     for rule in rules:
@@ -32,7 +36,12 @@ def compile_text(text: Text, optimisations: frozenset[str]) -> Plans:
     rules_of: dict[str, list[Rule]] = defaultdict(list)
     for rule in rules:
         rules_of[rule.head.name].append(rule)
-    strata = [_stratum(layout, members, [r for name in members for r in rules_of[name]]) for members in layout.strata]
+    routines = Routines(layout, kept_routines if len(rules) >= _MANY_RULES else None)
+    strata = [
+        _stratum(layout, routines, members, [rule for name in members for rule in rules_of[name]])
+        for members in layout.strata
+    ]
+    routines.save()
     pickled = pickle.dumps((layout, rules))
     return Plans(
         layout.schema,
@@ -83,7 +92,7 @@ def _storage(layout: Layout) -> bytes:
     return array("I", words).tobytes()
 
 
-def _stratum(layout: Layout, members: list[str], rules: list[Rule]) -> Stratum:
+def _stratum(layout: Layout, routines: Routines, members: list[str], rules: list[Rule]) -> Stratum:
     firings, positive, negated, aggregated = [], [], [], []
     inside, recursive = set(members), False
     for rule in rules:
@@ -91,9 +100,9 @@ def _stratum(layout: Layout, members: list[str], rules: list[Rule]) -> Stratum:
         atoms = [atom for atom in rule.body if atom.kind == "atom"]
         recursive = recursive or any(atom.name in inside for atom in atoms)
         deltas = [atom for atom in atoms if atom.name in inside and not (copy and atom is copy.carrier)]
-        firings += [Firing(rule.where, rule.head.name, atom.name, firing(layout, rule, atom)) for atom in deltas]
+        firings += [Firing(rule.where, rule.head.name, atom.name, routines.firing(rule, atom)) for atom in deltas]
         if not deltas:
-            firings.append(Firing(rule.where, rule.head.name, "", firing(layout, rule, None)))
+            firings.append(Firing(rule.where, rule.head.name, "", routines.firing(rule, None)))
         positive += [atom.name for atom in atoms if atom.name not in inside]
         negated += [literal.name for literal in rule.body if literal.kind == "not"]
         aggregated += [p.name for literal in rule.body for p in walk(literal.body) if p.kind in ("atom", "not")]

@@ -124,16 +124,21 @@ def compile_program(
     text = cache(lambda: Text(source, [Path(folder) for folder in include_dirs]))
     # Joining the files takes longer than loading the plans, and a source without includes is known without it.
     is_whole = isinstance(source, Source) and ".include" not in source.text
-    identity = ascii((_compiler_version(), sorted(chosen), source if is_whole else (text().lines, text().origins)))
-    path = cache_dir() / "datalog" / f"{hashlib.sha256(identity.encode()).hexdigest()}.bin"
+    compiler = _compiler_version(), sorted(chosen)
+    identity = ascii((*compiler, source if is_whole else (text().lines, text().origins)))
+    path = _entry(identity, "bin")
     payload = read_entry(path)
     if payload is None:
         from jscfa.datalog.compiler import compile_text
 
         with no_collecting():
-            payload = pickle.dumps(compile_text(text(), chosen))
+            payload = pickle.dumps(compile_text(text(), chosen, _entry(ascii(compiler), "routines")))
         write_entry(path, payload)
     return Program(pickle.loads(payload), path, chosen, profile)
+
+
+def _entry(identity: str, suffix: str) -> Path:
+    return cache_dir() / "datalog" / f"{hashlib.sha256(identity.encode()).hexdigest()}.{suffix}"
 
 
 @cache

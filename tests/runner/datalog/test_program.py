@@ -9,7 +9,7 @@ import sys
 import pytest
 
 from jscfa.cache import cache_dir
-from jscfa.datalog import OPTIMISATIONS, Column, Source, compile_program
+from jscfa.datalog import OPTIMISATIONS, Column, Source, compile_program, compiler, reuse
 
 POINTS_TO = Source(
     "p.dl",
@@ -150,6 +150,29 @@ def test_a_cache_hit_imports_no_compiler_and_damage_is_a_miss():
         entry.write_bytes(damaged)
         assert compile_program(POINTS_TO).solve({"new": [(1, "a")]}).size("pts") == 1
         assert entry.read_bytes() != damaged
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "planned"),
+    [
+        # Each relation and constant gets another number.
+        (".type V", '.decl first(x: symbol) first("early"). .type V', {"first"}),
+        ("value: V) btree", "value: V)", {"marked", "pts"}),
+        ("O {site: symbol} | Null {}", "Null {} | O {site: symbol}", {"pts", "sites"}),
+    ],
+)
+def test_a_variant_plans_only_the_rules_that_differ(tmp_path, monkeypatch, old, new, planned):
+    variant = Source("p.dl", POINTS_TO.text.replace(old, new))
+    afresh = compile_program(variant).plans.strata
+    monkeypatch.setenv("JSCFA_CACHE", str(tmp_path / "other"))
+    monkeypatch.setattr(compiler, "_MANY_RULES", 0)
+    compile_program(POINTS_TO)
+    heads, plan = set(), reuse.firing
+    monkeypatch.setattr(
+        reuse, "firing", lambda layout, rule, delta: heads.add(rule.head.name) or plan(layout, rule, delta)
+    )
+    assert compile_program(variant).plans.strata == afresh
+    assert heads == planned
 
 
 def test_an_edited_include_is_compiled_again(tmp_path):
