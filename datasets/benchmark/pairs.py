@@ -13,9 +13,9 @@ from collections.abc import Iterator, Mapping
 from multiprocessing.connection import Connection
 from pathlib import Path
 
-from benchmark.edits import choose_edits, sources_of, texts_after
+from benchmark.edits import texts_after
 from benchmark.steps import TIMED_EDITS, read_steps
-from benchmark.updates import one_shot, options_for
+from benchmark.updates import first_run, one_shot, options_for, started_updater
 from jscfa.analysis import pipeline
 from jscfa.analysis.updates import Updater
 from jscfa.options import Options
@@ -27,15 +27,9 @@ def measure(options: Options, folder: Path) -> Iterator[tuple[float, float]]:
     afresh = [number for number, step in enumerate(steps[:TIMED_EDITS]) if step.afresh]
     if not afresh:
         return
-    gc.disable()
-    extraction, solved, _ = one_shot(options, {})
-    pipeline.store(extraction, solved, options, folder / "pairs.duckdb")
-    edits, sources = choose_edits(solved.tables, len(steps))[: afresh[-1] + 1], sources_of(solved.tables)
-    del extraction, solved
-    gc.collect()
-    updater = Updater(options)
-    updater.solve(updater.read())
-    for number, texts in enumerate(texts_after(edits, sources, str(options.root))):
+    _, edits, sources = first_run(options, len(steps), folder / "pairs.duckdb")
+    updater = started_updater(options)
+    for number, texts in enumerate(texts_after(edits[: afresh[-1] + 1], sources, str(options.root))):
         gc.collect(0)
         extraction = updater.read(unsaved=texts)
         if number in afresh:

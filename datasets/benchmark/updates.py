@@ -9,7 +9,7 @@ from pathlib import Path
 
 import psutil
 
-from benchmark.edits import choose_edits, sources_of, texts_after
+from benchmark.edits import Edit, choose_edits, sources_of, texts_after
 from benchmark.steps import TIMED_EDITS, Step
 from jscfa.analysis import pipeline
 from jscfa.analysis.pipeline import Extraction, Solved
@@ -26,21 +26,31 @@ def options_for(corpus: Path, entry: str, policy: str) -> Options:
 def measure(corpus: Path, entry: str, policy: str, count: int, output: Path) -> Iterator[Step]:
     """After the timed edits, only the last makes tables, which is most of the work and leaves nothing behind."""
     options = options_for(corpus, entry, policy)
-    gc.disable()
-    extraction, solved, seconds = one_shot(options, {})
-    start = time.process_time()
-    pipeline.store(extraction, solved, options, output)
-    yield Step("", 0, None, 0, seconds, time.process_time() - start, None)
-    edits, sources = choose_edits(solved.tables, count), sources_of(solved.tables)
-    del extraction, solved
-    gc.collect()
-    updater = Updater(options)
-    updater.solve(updater.read())
+    first, edits, sources = first_run(options, count, output)
+    yield first
+    updater = started_updater(options)
     for number, (edit, texts) in enumerate(zip(edits, texts_after(edits, sources, str(corpus)), strict=True), 1):
         is_stored = number <= TIMED_EDITS or number == len(edits)
         step = _update(updater, texts, output if is_stored else None)
         mib = _mebibytes() if number in (1, len(edits)) else None
         yield step._replace(edit=f"{edit.kind} {edit.file}:{edit.line}", mib=mib)
+
+
+def first_run(options: Options, count: int, output: Path) -> tuple[Step, list[Edit], dict[str, str]]:
+    """A fresh analysis, the `count` edits that are chosen from its results, and the sources before them."""
+    gc.disable()
+    extraction, solved, seconds = one_shot(options, {})
+    start = time.process_time()
+    pipeline.store(extraction, solved, options, output)
+    step = Step("", 0, None, 0, seconds, time.process_time() - start, None)
+    return step, choose_edits(solved.tables, count), sources_of(solved.tables)
+
+
+def started_updater(options: Options) -> Updater:
+    gc.collect()
+    updater = Updater(options)
+    updater.solve(updater.read())
+    return updater
 
 
 def _update(updater: Updater, texts: Mapping[str, str], output: Path | None) -> Step:
