@@ -106,7 +106,7 @@ void table_free(Table *table) {
 }
 
 void table_fetch(const Table *table, const u32 *key, u32 *const *rows, u32 count, u32 *entries) {
-    u32 width = table->width, mask = table->mask, hashes[BATCH], words[MAX_WIDTH];
+    u32 width = table->width, words[MAX_WIDTH];
     const Cell *cells = table->cells;
     if (!cells) {
         for (u32 i = 0; i < count; i++) entries[i] = width == 1 ? table_find_word(table, rows[i][key[0]]) : NONE;
@@ -114,13 +114,7 @@ void table_fetch(const Table *table, const u32 *key, u32 *const *rows, u32 count
     }
     for (u32 i = 0; i < count; i++) {
         for (u32 j = 0; j < width; j++) words[j] = rows[i][key[j]];
-        hashes[i] = hash_row(words, width);
-        fetch(&cells[hashes[i] & mask]);
-    }
-    for (u32 i = 0; i < count; i++) {
-        u32 at = hashes[i];
-        while (cells[at & mask].entry && cells[at & mask].hash != hashes[i]) at++;
-        entries[i] = cells[at & mask].entry - 1;
-        if (width > 1 && entries[i] != NONE) fetch(table_row(table, entries[i]));
+        fetch(&cells[hash_row(words, width) & table->mask]);
+        entries[i] = NONE;
     }
 }

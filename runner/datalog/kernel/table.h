@@ -25,7 +25,7 @@ u32 table_append(Table *table, const u32 *row);
 u32 table_add_new(Table *table, const u32 *row, u32 hash);
 /* Stores the row of `entry` again, and from now on finds it under its new number. */
 void table_renew(Table *table, u32 entry, const u32 *row);
-/* Fetches what finding the columns `key` of each of the `rows` will read. Gives their likely entries, or NONE. */
+/* Fetches the cell of the columns `key` of each of the `rows`. Gives the entries that need no search, or NONE. */
 void table_fetch(const Table *table, const u32 *key, u32 *const *rows, u32 count, u32 *entries);
 size_t table_bytes(const Table *table);
 void table_clear(Table *table);
