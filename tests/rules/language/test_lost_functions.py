@@ -1,5 +1,6 @@
 """A function that an approximation loses is possible, also in a wrapper or on a prototype."""
 
+import pytest
 from rules.language.programs import not_live
 
 WRAP = "const wrap = job => function wrapper() { return job(); }; wrap(function first() {})();"
@@ -45,6 +46,25 @@ def test_on_one_of_many_prototypes_that_are_mixed_in(tmp_path):
 def test_as_an_argument_of_a_bound_call_whose_function_is_lost(tmp_path):
     source = "const each = Function.prototype.call.bind({}.lost); each([], function visit() {});"
     assert not_live(tmp_path, source) == {"visit": ("possible", "unresolved")}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "({ toString: LATE }) * 1;",
+        "process.stdout.write = LATE;",
+        "const put = (data, job) => { data.rows.job = job; }; put(JSON.parse('{}'), LATE);",
+        "const on = (target, job) => target.watch(job); on({ watch() {} }); on(new AbortController().signal, LATE);",
+    ],
+)
+def test_bound_and_left_for_the_host_by_a_dependency(tmp_path, source):
+    found = not_live(tmp_path, source.replace("LATE", "function late() {}.bind(null)"), as_dependency=True)
+    assert {name: state for name, (state, _) in found.items()} == {"late": "possible"}
+
+
+def test_absent_code_runs_what_is_bound_as_an_argument(tmp_path):
+    source = "const run = job => job(); require('absent')({ a: { b: run.bind(null, function given() {}) } });"
+    assert states(tmp_path, source) == {}
 
 
 def test_under_the_name_of_a_captured_member_that_is_lost(tmp_path):
