@@ -28,6 +28,13 @@ PROGRAMS = {
         "guarded guard list add drop Pages home",
         "",
     ),
+    "in what a built-in object keeps": (
+        """const bus = new (require("events"))(); bus.on("ready", function listen() {});
+        host.use(bus, new WeakRef(function held() {}), Promise.reject({ retry() {} }));
+        new WeakRef(function spare() {});""",
+        "listen held retry",
+        "spare",
+    ),
     "not the rest": (
         """const inner = { used() {}, spare() {} };
         function forgotten() {}
@@ -53,6 +60,35 @@ def test_absent_code_calls_what_it_can_get_at(tmp_path, name):
     source, live, dead = PROGRAMS[name]
     with analyze(tmp_path, HOST + source) as results:
         assert liveness(results) == dict.fromkeys(live.split(), "live") | dict.fromkeys(dead.split(), "dead")
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "Object.assign(target, { late() {} })",
+        "Object.defineProperty(target, 'name', { get: function late() {} })",
+        "Reflect.set(target, 'name', function late() {})",
+        "Object.setPrototypeOf(target, { late() {} })",
+        "[].push.call(target, function late() {})",
+    ],
+)
+@pytest.mark.parametrize("target", ["host.defaults", "request"])
+def test_what_a_built_in_puts_on_its_objects_is_possible(tmp_path, statement, target):
+    source = f"host.use(function handle(request) {{ {statement.replace('target', target)}; }});"
+    with analyze(tmp_path, HOST + source + "Object.assign({}, { spare() {} });") as results:
+        assert liveness(results) == {"handle": "live", "late": "possible", "spare": "dead"}
+
+
+def test_what_is_thrown_to_it_is_possible(tmp_path):
+    with analyze(tmp_path, HOST + "host.use(function check() { throw { render() {} }; });") as results:
+        assert liveness(results) == {"check": "live", "render": "possible"}
+
+
+def test_the_methods_of_an_error_that_a_package_throws_are_live(tmp_path):
+    source = "class Refusal { explain() {} }\nexports.check = () => { throw new Refusal(); };"
+    write_files(tmp_path, {"main.js": source, "package.json": '{"name": "sample", "main": "main.js"}'})
+    with jscfa.analyze(tmp_path) as results:
+        assert liveness(results) == dict.fromkeys(["Refusal", "explain", "check"], "live")
 
 
 def test_a_member_may_be_called_name(tmp_path):
