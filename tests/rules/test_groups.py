@@ -1,0 +1,48 @@
+"""Callbacks that are too many for a variable still get an edge from the call that runs them."""
+
+import pytest
+
+import jscfa
+
+
+def each(text, count):
+    return "".join(text.replace("#", str(number)) for number in range(count))
+
+
+def last_line_calls(root, source):
+    (root / "main.js").write_text(source)
+    with jscfa.analyze(root / "main.js") as results:
+        callees = results.sql("SELECT callee FROM calls WHERE line = 2 AND callee_id NOT NULL").callee
+        holes = set(results.sql("SELECT kind FROM holes WHERE line = 2").kind)
+    return {name.rpartition(".")[2] for name in callees}, holes
+
+
+@pytest.mark.parametrize(
+    ("parameter", "argument"), [("job", "function job#() {}"), ("{ job }", "{ job: function job#() {} }")]
+)
+def test_behind_a_crowded_group(tmp_path, parameter, argument):
+    source = (
+        f"function add({parameter}) {{ enqueue(job); }} {each(f'add({argument}); ', 150)}"
+        f"function enqueue(job) {{ start(job); }} {each('enqueue(function early#() {}); ', 20)}"
+        f"{each('start(function urgent#() {}); ', 20)} function start(job) {{\njob(); }}"
+    )
+    callees, holes = last_line_calls(tmp_path, source)
+    assert callees == set((each("job# ", 150) + each("early# ", 20) + each("urgent# ", 20)).split())
+    assert "crowded" in holes
+
+
+def test_under_a_name_that_the_source_only_copies_to(tmp_path):
+    source = (
+        "function parse(job) { return { job }; } function Task(job) { this.work = parse(job).job; }"
+        "function add(job) { return new Task(job); } const first = new Task(function first() {});"
+        f"for (const task of [first, {each('add(function job#() {}), ', 40)}])\ntask.work();"
+    )
+    assert last_line_calls(tmp_path, source)[0] == {"first", *each("job# ", 40).split()}
+
+
+def test_through_apply_where_a_function_has_its_own(tmp_path):
+    source = (
+        "function plugin() {} plugin.apply = function apply() {};"
+        f"for (const job of [plugin, {each('function job#() {}, ', 40)}])\njob.apply(null, []);"
+    )
+    assert last_line_calls(tmp_path, source)[0] >= {"apply", *each("job# ", 40).split()}
