@@ -70,3 +70,18 @@ def test_absent_code_runs_what_is_bound_as_an_argument(tmp_path):
 def test_under_the_name_of_a_captured_member_that_is_lost(tmp_path):
     source = "const api = { late() {}, never() {} }, { late } = {}; (() => late())();"
     assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "const table = { prototype: function late() {} }; for (const key in table) table[key]();",
+        "const put = (to) => Object.defineProperty(to, 'loud', { get: function late() {} }); put(String.prototype);"
+        "'text'.loud;",
+        "Object.defineProperty(String.prototype, process.argv[2], { get: function late() {} }); 'text'.loud;",
+        "(function late() {}).should.finish();",
+    ],
+)
+def test_behind_a_name_that_is_not_followed(tmp_path, source):
+    found = states(tmp_path, source + "function never() {}")
+    assert (found["late"], found["never"]) == ("possible", "dead")
