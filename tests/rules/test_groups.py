@@ -11,7 +11,7 @@ def each(text, count):
 
 def last_line_calls(root, source):
     (root / "main.js").write_text(source)
-    with jscfa.analyze(root / "main.js") as results:
+    with jscfa.analyze(root / "main.js", sensitivity="0-cfa") as results:
         callees = results.sql("SELECT callee FROM calls WHERE line = 2 AND callee_id NOT NULL").callee
         holes = set(results.sql("SELECT kind FROM holes WHERE line = 2").kind)
     return {name.rpartition(".")[2] for name in callees}, holes

@@ -48,7 +48,7 @@ PROGRAMS = {
         "hook",
     ),
     "a getter that primitives inherit": (
-        "Object.defineProperty(Object.prototype, 'should', { get: function should() {} }); true.should;",
+        "Object.defineProperty(Boolean.prototype, 'should', { get: function should() {} }); true.should;",
         "should",
         "hook",
     ),
