@@ -1,6 +1,7 @@
 """Callbacks that are too many for a variable still get an edge from the call that runs them."""
 
 import pytest
+from rules.language.programs import not_live
 
 import jscfa
 
@@ -46,3 +47,24 @@ def test_through_apply_where_a_function_has_its_own(tmp_path):
         f"for (const job of [plugin, {each('function job#() {}, ', 40)}])\njob.apply(null, []);"
     )
     assert last_line_calls(tmp_path, source)[0] >= {"apply", *each("job# ", 40).split()}
+
+
+@pytest.mark.parametrize(
+    ("body", "use"),
+    [
+        ("given();", "any(function late() {});"),
+        ("[1].forEach(given);", "any(function late() {});"),
+        ("return function late() {};", "any()();"),
+        ("throw function late() {};", "try { any(); } catch (thrown) { thrown(); }"),
+    ],
+)
+def test_what_a_distant_function_would_take_or_give_is_possible(tmp_path, body, use):
+    source = (
+        f"const far = [function special(given) {{ {body} }}, {each('function far#() {}, ', 150)}];"
+        f"const near = [{each('function near#() {}, ', 20)}]; near.push(far[process.argv.length]);"
+        f"const any = near.pop(); {use} function never() {{}}"
+    )
+    assert {name: state for name, (state, _) in not_live(tmp_path, source).items()} == {
+        "late": "possible",
+        "never": "dead",
+    }
