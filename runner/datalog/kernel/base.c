@@ -8,9 +8,10 @@ _Thread_local jmp_buf *landing;
 void escape(Outcome outcome) { longjmp(*landing, (int)outcome); }
 
 void *allocate_zeroed(size_t count, size_t size) {
-    void *memory = calloc(count ? count : 1, size);
-    if (!memory) escape(OUT_OF_MEMORY);
-    return memory;
+    void *memory = reallocate(NULL, count, size);
+    /* Not calloc, which GCC would make of this but for the barrier: a page that is read first costs two faults. */
+    __asm__ volatile("" : "+r"(memory));
+    return memset(memory, 0, count * size);
 }
 
 void *reallocate(void *old, size_t count, size_t size) {

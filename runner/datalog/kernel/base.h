@@ -16,7 +16,7 @@ typedef uint64_t u64;
 /* The most columns of a relation or fields of a record. The compiler refuses more. */
 #define MAX_WIDTH 128
 /* So many rows are looked up together, so that they wait for memory at the same time. */
-#define BATCH 32
+#define BATCH 64
 /* A build for tests collects garbage so many times as often, to show any set that is freed while in use. */
 #ifndef HASTE
 #define HASTE 1

@@ -30,24 +30,25 @@ static u32 run_strays(Machine *machine, u32 **matches, const u32 **next, u32 cou
 
 static void run_together(Machine *machine, const u32 *code, u32 **matches, u32 count) {
     u32 *registers = machine->registers;
-    Batch found = {0}, *outer = machine->batch;
+    Batch found, *outer = machine->batch;
     const u32 *next[BATCH];
-    machine->batch = &found;
-    for (;; code = next[0]) {
-        if (count > 1) fetch_operands(machine, code, matches, count);
+    found.count = 0;
+    machine->batch = machine->room_end - machine->room >= BATCH * machine->width ? &found : NULL;
+    for (; *code != OP_DONE; code = next[0]) {
         count = machine_step(machine, code, matches, count, next);
         if (found.count) run_batch(machine, &found);
         if (!count) break;
-        count = run_strays(machine, matches, next, count);
+        if (*code == OP_CHOOSE) count = run_strays(machine, matches, next, count);
     }
     machine->batch = outer;
     machine->registers = registers;
 }
 
 void run_batch(Machine *machine, Batch *batch) {
-    u32 *matches[BATCH], *first = machine->room - batch->count * machine->width;
-    for (u32 i = 0; i < batch->count; i++) matches[i] = first + i * machine->width;
-    run_together(machine, batch->code, matches, batch->count);
+    u32 *first = batch->matches[0];
+    machine->sets->effort += batch->count - 1;
+    engine_tick(machine->engine);
+    run_together(machine, batch->code, batch->matches, batch->count);
     machine->room = first;
     batch->count = 0;
 }

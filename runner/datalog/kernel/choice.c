@@ -17,6 +17,11 @@ static bool pays_off(Index *index, u32 price) {
     return true;
 }
 
+static u32 count_matches(Machine *machine, Index *index, const u32 *key) {
+    u32 place = find_bucket(machine, index, key);
+    return place == NONE ? 0 : index->buckets.at[place].count;
+}
+
 static u64 spread(Machine *machine, Index *index, const u32 *operands, u64 bound) {
     Set set = machine->registers[operands[1]];
     u64 total = set_size(machine->sets, set);
@@ -25,7 +30,7 @@ static u64 spread(Machine *machine, Index *index, const u32 *operands, u64 bound
     FOR_MEMBERS(member, view) {
         if (total >= bound) return total;
         machine->registers[operands[0]] = member;
-        total += find_bucket(machine, index, operands + 2).count;
+        total += count_matches(machine, index, operands + 2);
     }
     return total;
 }
@@ -39,7 +44,7 @@ static u64 measure(Machine *machine, const u32 *estimate, u64 bound) {
     Index *index = machine->indexes[estimate[1]];
     if (!pays_off(index, estimate[2])) return UNKNOWN;
     if (estimate[0] == BY_SPREAD) return spread(machine, index, estimate + 3, bound);
-    return find_bucket(machine, index, estimate + 3).count;
+    return count_matches(machine, index, estimate + 3);
 }
 
 const u32 *choose(Machine *machine, const u32 *operands) {
@@ -48,7 +53,7 @@ const u32 *choose(Machine *machine, const u32 *operands) {
     u32 unknown = 0;
     if (is_indexed(first + 2) && first[2] == BY_MATCHES && first[4] == 1) {
         /* The compiler's own guess needs no evidence. */
-        least = find_bucket(machine, machine->indexes[first[3]], first + 5).count;
+        least = count_matches(machine, machine->indexes[first[3]], first + 5);
         option += 2 + option[1];
     }
     for (u32 i = option != first; i < operands[0] && least > SHORT; i++, option += 2 + option[1]) {

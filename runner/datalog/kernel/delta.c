@@ -67,7 +67,6 @@ void each_new(Machine *machine, const u32 *operands) {
         for (u32 i = 0; i < count; i++) {
             u32 entry = entries[i];
             if (is_erased(relation, entry) || (operands[1] && !(relation->flags.at[entry] & FRESH))) continue;
-            engine_tick(machine->engine);
             u32 *match = new_match(machine);
             if (sets) match[operands[2]] = relation->slots.at[entry].gain;
             bind(match, bound, table_row(table, entry));

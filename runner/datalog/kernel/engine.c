@@ -153,7 +153,7 @@ size_t engine_bytes(const Engine *engine) {
         for (size_t j = 0; j < relation->indexes.count; j++) {
             const Index *index = relation->indexes.at[j];
             bytes += table_bytes(&index->keys) + table_bytes(&index->projections);
-            bytes += index->buckets.count * sizeof(Bucket) + index->next.count * sizeof(u32);
+            bytes += index->buckets.count * sizeof(Bucket) + index->lists.count * sizeof(u32);
         }
     }
     return bytes;

@@ -79,18 +79,23 @@ struct Relation {
     u32 classified, first_identity;
 };
 
-typedef struct { u32 first, last, count; } Bucket;
+/* A single entry is `at` itself. More lie there in the index's `lists`, with room for the next power of two. */
+typedef struct { u32 count, at; } Bucket;
 
-/* Chains the rows that agree in `columns`. It is brought up to date only when it is used. */
+/* Lists the rows that agree in `columns`. It is brought up to date only when it is used. */
 struct Index {
     Relation *relation;
     /* It is over the expanded rows of a relation of sets, not over its keys. */
     bool expanded;
-    /* The key's columns. Any further ones make a projection: only the first row with the same values is chained. */
+    /* The key's columns. Any further ones make a projection: only the first row with the same values is listed. */
     Words columns;
     Table keys, projections;
     VECTOR(Bucket) buckets;
-    Words next;
+    Words lists;
+    /* For each power of two, the place plus one of a list that was outgrown. Its first word leads to the next. */
+    u32 outgrown[32];
+    /* How many entries it has taken in. */
+    u32 taken;
     /* For retraction, how many rows each projection stands for. */
     Words alive;
     /* The work that was done for lack of this index. It is built when that would have paid for it. */
@@ -174,6 +179,13 @@ static inline void relation_insert(Relation *relation, const u32 *row) {
     if (is_erased(relation, entry)) table_renew(&relation->table, entry, row);
 }
 
+/* Asks for what committing the slot will read. */
+static inline void fetch_slot_sets(const Engine *engine, const Slot *slot) {
+    fetch_set(&engine->sets, slot->set);
+    fetch_set(&engine->sets, slot->offer);
+    if (slot->more) fetch(&engine->offers.at[slot->more]);
+}
+
 static inline u32 visible_entries(const Relation *relation) {
     return relation->storage == RECORDS ? relation->table.count : relation->committed;
 }
@@ -203,7 +215,7 @@ void relation_limit_again(Relation *relation, const Relation *keys, u32 mark);
 /* index.c */
 Index *index_for(Relation *relation, bool expanded, const u32 *columns, u32 key_width, u32 width);
 void index_update(Engine *engine, Index *index);
-void fetch_buckets(const Index *index, const u32 *key, u32 *const *rows, u32 count, u32 *places);
+void find_buckets(const Index *index, const u32 *key, u32 *const *rows, u32 count, u32 *places);
 void index_clear(Index *index);
 u32 *index_alive(Index *index, u32 entry);
 
@@ -211,15 +223,19 @@ static inline const Table *index_source(const Index *index) {
     return index->expanded ? &index->relation->expanded : &index->relation->table;
 }
 
+/* Valid until the index is updated. */
+static inline const u32 *bucket_entries(const Index *index, const Bucket *bucket) {
+    return bucket->count == 1 ? &bucket->at : index->lists.at + bucket->at;
+}
+
 static inline void fetch_indexed(const Index *index, u32 entry) {
     fetch(table_row(index_source(index), entry));
-    fetch(&index->next.at[entry]);
     if (has_sets(index->relation) && !index->expanded) fetch(&index->relation->slots.at[entry]);
 }
 
 /* How many rows the index has yet to take in. */
 static inline u64 index_lag(const Index *index) {
-    return (index->expanded ? index->relation->to_show : visible_entries(index->relation)) - index->next.count;
+    return (index->expanded ? index->relation->to_show : visible_entries(index->relation)) - index->taken;
 }
 
 /* graph.c */

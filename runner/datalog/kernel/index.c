@@ -45,63 +45,74 @@ static void expand(Engine *engine, Relation *relation) {
     relation->to_show = relation->expanded.count;
 }
 
-void fetch_buckets(const Index *index, const u32 *key, u32 *const *rows, u32 count, u32 *places) {
-    table_fetch(&index->keys, key, rows, count, places);
+void find_buckets(const Index *index, const u32 *key, u32 *const *rows, u32 count, u32 *places) {
+    table_find_all(&index->keys, key, rows, count, places);
     for (u32 i = 0; i < count; i++) {
         if (places[i] != NONE) fetch(&index->buckets.at[places[i]]);
     }
 }
 
-/* Asks for the memory that the next few rows will be stored in. Returns where they end. */
-static u32 fetch_places(const Index *index, u32 first, u32 end) {
-    u32 count = end - first < BATCH ? end - first : BATCH, entries[BATCH];
-    if (count < 2) return end;
-    const Table *source = index_source(index);
-    const u32 *columns = index->columns.at;
-    u32 *rows[BATCH];
-    for (u32 i = 0; i < count; i++) rows[i] = source->rows + (size_t)(first + i) * source->width;
-    if (index->columns.count > index->keys.width) table_fetch(&index->projections, columns, rows, count, entries);
-    fetch_buckets(index, columns, rows, count, entries);
-    return first + count;
+/* Moves a full bucket to a list with twice the room. */
+static void enlarge_bucket(Index *index, Bucket *bucket) {
+    u32 *free_place = &index->outgrown[__builtin_ctz(bucket->count)], at = free_place[1] - 1;
+    if (at != NONE) {
+        free_place[1] = index->lists.at[at];
+    } else {
+        size_t end = index->lists.count + 2 * (size_t)bucket->count;
+        if (end >= NONE) escape(OUT_OF_MEMORY);
+        RESERVE(index->lists, end);
+        at = (u32)index->lists.count;
+        index->lists.count = end;
+    }
+    memcpy(index->lists.at + at, bucket_entries(index, bucket), bucket->count * sizeof(u32));
+    if (bucket->count > 1) {
+        index->lists.at[bucket->at] = *free_place;
+        *free_place = bucket->at + 1;
+    }
+    bucket->at = at;
+}
+
+/* `place` is that of the entry's bucket, or NONE if it had none a moment ago. */
+static void take_in(Engine *engine, Index *index, u32 entry, const u32 *row, u32 place) {
+    u32 key[MAX_WIDTH];
+    for (size_t i = 0; i < index->columns.count; i++) key[i] = row[index->columns.at[i]];
+    if (index->columns.count > index->keys.width) {
+        u32 known = index->projections.count, projection = table_add(&index->projections, key);
+        if (engine->dates) {
+            EXTEND(index->alive, index->projections.count);
+            index->alive.at[projection]++;
+        }
+        if (projection < known) return;
+    }
+    if (place == NONE) place = table_add(&index->keys, key);
+    if (place == index->buckets.count) {
+        PUSH(index->buckets, (Bucket){1, entry});
+        return;
+    }
+    Bucket *bucket = &index->buckets.at[place];
+    if (!(bucket->count & (bucket->count - 1))) enlarge_bucket(index, bucket);
+    index->lists.at[bucket->at + bucket->count++] = entry;
 }
 
 void index_update(Engine *engine, Index *index) {
     if (index->expanded) expand(engine, index->relation);
     const Table *source = index_source(index);
     u32 end = index->expanded ? source->count : visible_entries(index->relation);
-    bool projects = index->columns.count > index->keys.width;
-    RESERVE(index->next, end);
-    for (u32 fetched = (u32)index->next.count; index->next.count < end;) {
-        if (fetched == index->next.count) fetched = fetch_places(index, fetched, end);
-        engine_tick(engine);
-        u32 entry = (u32)index->next.count++, key[MAX_WIDTH];
-        const u32 *row = table_row(source, entry);
-        for (size_t i = 0; i < index->columns.count; i++) key[i] = row[index->columns.at[i]];
-        index->next.at[entry] = NONE;
-        if (is_erased(index->relation, entry)) continue;
-        if (projects) {
-            u32 known = index->projections.count, projection = table_add(&index->projections, key);
-            if (engine->dates) {
-                EXTEND(index->alive, index->projections.count);
-                index->alive.at[projection]++;
-            }
-            if (projection < known) continue;
-        }
-        u32 place = table_add(&index->keys, key);
-        if (place == index->buckets.count) {
-            PUSH(index->buckets, (Bucket){entry, entry, 1});
-        } else {
-            Bucket *bucket = &index->buckets.at[place];
-            index->next.at[bucket->last] = entry;
-            bucket->last = entry;
-            bucket->count++;
+    while (index->taken < end) {
+        u32 count = end - index->taken < BATCH ? end - index->taken : BATCH, *rows[BATCH], places[BATCH];
+        for (u32 i = 0; i < count; i++) rows[i] = source->rows + (size_t)(index->taken + i) * source->width;
+        if (index->projections.count) table_find_all(&index->projections, index->columns.at, rows, count, places);
+        find_buckets(index, index->columns.at, rows, count, places);
+        for (u32 i = 0; i < count; i++, index->taken++) {
+            engine_tick(engine);
+            if (!is_erased(index->relation, index->taken)) take_in(engine, index, index->taken, rows[i], places[i]);
         }
     }
 }
 
 /* How many rows have the same projection as `entry`. NULL unless the index projects and has taken that entry in. */
 u32 *index_alive(Index *index, u32 entry) {
-    if (index->columns.count == index->keys.width || entry >= index->next.count) return NULL;
+    if (index->columns.count == index->keys.width || entry >= index->taken) return NULL;
     u32 key[MAX_WIDTH];
     const u32 *row = table_row(&index->relation->table, entry);
     for (size_t i = 0; i < index->columns.count; i++) key[i] = row[index->columns.at[i]];
@@ -112,7 +123,8 @@ void index_clear(Index *index) {
     table_free(&index->keys);
     table_free(&index->projections);
     RELEASE(index->buckets);
-    RELEASE(index->next);
+    RELEASE(index->lists);
     RELEASE(index->alive);
-    index->regret = 0;
+    memset(index->outgrown, 0, sizeof index->outgrown);
+    index->regret = index->taken = 0;
 }

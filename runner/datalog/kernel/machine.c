@@ -6,7 +6,10 @@
 #define MAX_YIELDS (1u << 16)
 #define NO_ANSWER UINT64_MAX
 /* In words, for the batches of all loops that are open. A build for tests often runs out of it. */
-#define ROOM (HASTE > 1 ? 200 : 1 << 15)
+#define ROOM (HASTE > 1 ? 20 * BATCH : 1 << 15)
+
+/* A loop fetches its rows so many turns early. */
+#define AHEAD 12
 
 static const u32 FOUND[1];
 
@@ -22,7 +25,6 @@ static bool scan(Machine *machine, const u32 *operands) {
     const u32 *next = after_pairs(operands + 2);
     bool sets = has_sets(relation);
     for (u32 entry = 0, end = visible_entries(relation); entry < end; entry++) {
-        engine_tick(machine->engine);
         if (sets ? !relation->slots.at[entry].set : is_erased(relation, entry)) continue;
         u32 *match = new_match(machine);
         if (sets) match[operands[1]] = relation->slots.at[entry].set;
@@ -41,32 +43,29 @@ static bool is_gone(Machine *machine, Index *index, u32 entry) {
     return !alive || !*alive;
 }
 
-static bool loop(Machine *machine, const u32 *operands) {
+static bool loop(Machine *machine, const u32 *operands, u32 place) {
     Index *index = machine->indexes[operands[0]];
-    Bucket bucket = find_bucket(machine, index, operands + 2);
-    if (!bucket.count) return false;
     const u32 *pairs = operands + 2 + index->keys.width, *next = after_pairs(pairs);
     const Table *source = index_source(index);
     bool sets = has_sets(index->relation) && !index->expanded, has_lost = index->relation->has_lost;
-    for (u32 entry = bucket.first;; entry = index->next.at[entry]) {
-        engine_tick(machine->engine);
-        if (entry != bucket.last) fetch_indexed(index, index->next.at[entry]);
+    for (u32 i = 0, count = index->buckets.at[place].count, fetched = 1; i < count; i++) {
+        /* The code that follows may make records, and so move the bucket. */
+        const u32 *entries = bucket_entries(index, &index->buckets.at[place]), entry = entries[i];
+        for (; fetched < count && fetched < i + AHEAD; fetched++) fetch_indexed(index, entries[fetched]);
         u32 found = sets ? index->relation->slots.at[entry].set : entry;
-        if (sets ? found : !has_lost || !is_gone(machine, index, entry)) {
-            u32 *match = new_match(machine);
-            match[operands[1]] = found;
-            bind(match, pairs, table_row(source, entry));
-            if (proceed(machine, match, next)) return true;
-        }
-        if (entry == bucket.last) return false;
+        if (sets ? !found : has_lost && is_gone(machine, index, entry)) continue;
+        u32 *match = new_match(machine);
+        match[operands[1]] = found;
+        bind(match, pairs, table_row(source, entry));
+        if (proceed(machine, match, next)) return true;
     }
+    return false;
 }
 
 static bool each_member(Machine *machine, const u32 *operands) {
     Block spare;
     View view = set_view(machine->sets, machine->registers[operands[1]], &spare);
     FOR_MEMBERS(member, view) {
-        engine_tick(machine->engine);
         u32 *match = new_match(machine);
         match[operands[0]] = member;
         if (proceed(machine, match, operands + 2)) return true;
@@ -86,7 +85,6 @@ static bool range(Machine *machine, const u32 *operands) {
     double at = as_double(kind, registers[operands[3]]), end = as_double(kind, registers[operands[4]]);
     double step = count == 3 ? as_double(kind, registers[operands[5]]) : at <= end ? 1 : -1;
     while (step > 0 ? at < end : step < 0 ? at > end : at != end) {
-        engine_tick(machine->engine);
         float real = (float)at;
         u32 *match = new_match(machine);
         if (kind == 2) memcpy(&match[operands[1]], &real, sizeof real);
@@ -162,16 +160,21 @@ static void link_keys(Machine *machine, const u32 *operands) {
     machine->routine->offered++;
 }
 
-/* Gives the code to go on with, or NULL where this match ends, or FOUND where all loops end. */
-static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u32 *registers, const u32 *code) {
+/* Gives the code to go on with, or NULL where this match ends, or FOUND where all loops end.
+
+   `entry` is what `fetch_operands` has found for the operation's key. */
+static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u32 *registers, u32 operation,
+                                                             const u32 *code, u32 entry) {
     Sets *sets = machine->sets;
     const u32 *operands = code + 1;
-    switch (*code) {
+    switch (operation) {
     case OP_DONE: return NULL;
     case OP_FOUND: return FOUND;
     case OP_DELTA: each_new(machine, operands); return NULL;
     case OP_SCAN: return scan(machine, operands) ? FOUND : NULL;
-    case OP_LOOP: return loop(machine, operands) ? FOUND : NULL;
+    case OP_LOOP:
+        if (entry == UNSOUGHT) entry = find_bucket(machine, machine->indexes[operands[0]], operands + 2);
+        return entry != NONE && loop(machine, operands, entry) ? FOUND : NULL;
     case OP_RANGE: return range(machine, operands) ? FOUND : NULL;
     case OP_EACH:
         if (!(registers[operands[1]] & SINGLE)) return each_member(machine, operands) ? FOUND : NULL;
@@ -179,7 +182,7 @@ static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u
         return code + 3;
     case OP_FIND: {
         const Relation *relation = machine->relations[operands[0]];
-        u32 entry = find_key(machine, &relation->table, operands + 2);
+        if (entry == UNSOUGHT) entry = find_key(machine, &relation->table, operands + 2);
         if (entry >= visible_entries(relation) || is_erased(relation, entry)) return NULL;
         if (!has_sets(relation)) registers[operands[1]] = entry;
         else if (!(registers[operands[1]] = relation->slots.at[entry].set)) return NULL;
@@ -187,20 +190,20 @@ static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u
     }
     case OP_PEEK: {
         const Relation *relation = machine->relations[operands[0]];
-        u32 entry = find_key(machine, &relation->table, operands + 2);
+        if (entry == UNSOUGHT) entry = find_key(machine, &relation->table, operands + 2);
         registers[operands[1]] = entry == NONE ? 0 : relation->slots.at[entry].set;
         return code + 3 + relation->table.width;
     }
     case OP_LACKS: {
         const Relation *relation = machine->relations[operands[0]];
-        u32 entry = find_key(machine, &relation->table, operands + 1);
+        if (entry == UNSOUGHT) entry = find_key(machine, &relation->table, operands + 1);
         bool known = entry < relation->committed && !is_erased(relation, entry);
         if (known && (!has_sets(relation) || relation->slots.at[entry].set)) return NULL;
         return code + 2 + relation->table.width;
     }
     case OP_MAKE: {
         Table *table = &machine->relations[operands[0]]->table;
-        registers[operands[1]] = table_add(table, read_key(machine, operands + 2, table->width));
+        registers[operands[1]] = entry < UNSOUGHT ? entry : table_add(table, read_key(machine, operands + 2, table->width));
         return code + 3 + table->width;
     }
     case OP_UNPACK: {
@@ -278,13 +281,15 @@ static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u
     case OP_CHOOSE: return choose(machine, operands);
     case OP_INSERT: {
         Relation *relation = machine->relations[operands[0]];
-        relation_insert(relation, read_key(machine, operands + 1, relation->table.width));
+        if (entry >= UNSOUGHT || is_erased(relation, entry)) {
+            relation_insert(relation, read_key(machine, operands + 1, relation->table.width));
+        }
         machine->routine->offered++;
         return code + 2 + relation->table.width;
     }
     case OP_OFFER: {
         Relation *relation = machine->relations[operands[0]];
-        u32 entry = relation_add_key(relation, read_key(machine, operands + 2, relation->table.width));
+        if (entry >= UNSOUGHT) entry = relation_add_key(relation, read_key(machine, operands + 2, relation->table.width));
         relation_offer(machine->engine, relation, entry, registers[operands[1]]);
         if (machine->engine->profile) machine->routine->offered += set_size(sets, registers[operands[1]]);
         return code + 3 + relation->table.width;
@@ -303,20 +308,30 @@ static inline __attribute__((always_inline)) const u32 *step(Machine *machine, u
 bool machine_run(Machine *machine, const u32 *code) {
     Batch *outer = machine->batch;
     machine->batch = NULL;
-    do code = step(machine, machine->registers, code);
+    do code = step(machine, machine->registers, *code, code, UNSOUGHT);
     while (code && code != FOUND);
     machine->batch = outer;
     return code;
 }
 
+#define STEP_EACH(operation) \
+    for (u32 i = 0; i < count; i++) { \
+        matches[left] = machine->registers = matches[i]; \
+        next[left] = step(machine, matches[i], operation, code, entries[i]); \
+        left += next[left] != NULL; \
+    } \
+    return left
+/* A frequent operation has a loop of its own, without the others' code. */
+#define FREQUENT(name) case OP_##name: STEP_EACH(OP_##name);
+
 u32 machine_step(Machine *machine, const u32 *code, u32 **matches, u32 count, const u32 **next) {
-    u32 left = 0;
-    for (u32 i = 0; i < count; i++) {
-        matches[left] = machine->registers = matches[i];
-        next[left] = step(machine, matches[i], code);
-        left += next[left] != NULL;
+    u32 left = 0, entries[BATCH];
+    fetch_operands(machine, code, matches, count, entries);
+    switch (*code) {
+    FREQUENT(LOOP) FREQUENT(FIND) FREQUENT(LACKS) FREQUENT(MAKE) FREQUENT(UNPACK) FREQUENT(EQUAL) FREQUENT(MEMBER)
+    FREQUENT(ONLY) FREQUENT(INTERSECT) FREQUENT(EACH) FREQUENT(CHOOSE) FREQUENT(INSERT) FREQUENT(OFFER)
+    default: STEP_EACH(*code);
     }
-    return left;
 }
 
 void machine_start(Machine *machine, Engine *engine, Routine *routine) {

@@ -4,8 +4,11 @@
 #include "engine.h"
 #include "plan.h"
 
+/* In place of an entry: the operation has to look for its key itself. */
+#define UNSOUGHT (NONE - 1)
+
 /* The matches that a loop has found, and that wait to run `code`. Their registers are the last in the room. */
-typedef struct { const u32 *code; u32 count; } Batch;
+typedef struct { const u32 *code; u32 count, *matches[BATCH]; } Batch;
 
 typedef struct {
     Engine *engine;
@@ -14,7 +17,7 @@ typedef struct {
     u32 *registers;
     Relation **relations;
     Index **indexes;
-    /* NULL while matches run one by one. Else each takes `width` words of the room. */
+    /* NULL while matches run one by one, as they do when the room has no space for a batch. Each takes `width` words. */
     Batch *batch;
     u32 *room, *room_end, width;
     /* Of the innermost COLLECT: where its yields begin. Of the innermost AGGREGATE: its terms and value so far. */
@@ -44,7 +47,7 @@ void run_batch(Machine *machine, Batch *batch);
 void each_new(Machine *machine, const u32 *operands);
 
 /* fetching.c */
-void fetch_operands(Machine *machine, const u32 *code, u32 *const *matches, u32 count);
+void fetch_operands(Machine *machine, const u32 *code, u32 *const *matches, u32 count, u32 *entries);
 
 /* retraction.c */
 bool take_up_trial(Machine *machine, u32 member);
@@ -53,24 +56,26 @@ bool is_older(Machine *machine, const u32 *operands);
 static inline const u32 *after_pairs(const u32 *pairs) { return pairs + 1 + 2 * pairs[0]; }
 
 static inline void bind(u32 *registers, const u32 *pairs, const u32 *row) {
-    for (u32 left = *pairs++; left--; pairs += 2) registers[pairs[1]] = row[pairs[0]];
+    for (const u32 *end = after_pairs(pairs++); pairs < end; pairs += 2) registers[pairs[1]] = row[pairs[0]];
 }
 
 /* The registers for the next match that a loop finds. Copying them after they are bound would wait for those writes. */
 static inline u32 *new_match(Machine *machine) {
     u32 width = machine->width, *copy = machine->room;
     const u32 *registers = machine->registers;
-    if (!machine->batch || machine->room_end - copy < width) return machine->registers;
-    for (u32 i = 0; i < width; i += COPIED_AT_ONCE) memcpy(copy + i, registers + i, COPIED_AT_ONCE * sizeof(u32));
+    if (!machine->batch) return machine->registers;
+    memcpy(copy, registers, COPIED_AT_ONCE * sizeof(u32));
+    for (size_t i = COPIED_AT_ONCE; i < width; i += COPIED_AT_ONCE) memcpy(copy + i, registers + i, COPIED_AT_ONCE * sizeof(u32));
     return copy;
 }
 
 /* Runs `code` for a new match, now or with its batch. True ends all loops. */
-static inline bool proceed(Machine *machine, const u32 *match, const u32 *code) {
+static inline bool proceed(Machine *machine, u32 *match, const u32 *code) {
     Batch *batch = machine->batch;
-    if (match == machine->registers) return machine_run(machine, code);
-    machine->room += machine->width;
+    if (!batch) return engine_tick(machine->engine), machine_run(machine, code);
+    machine->room = match + machine->width;
     batch->code = code;
+    batch->matches[batch->count] = match;
     if (++batch->count == BATCH) run_batch(machine, batch);
     return false;
 }
@@ -86,8 +91,8 @@ static inline u32 find_key(Machine *machine, const Table *table, const u32 *oper
     return table_find(table, read_key(machine, operands, table->width));
 }
 
-static inline Bucket find_bucket(Machine *machine, Index *index, const u32 *operands) {
+/* The place of a key's bucket, or NONE. */
+static inline u32 find_bucket(Machine *machine, Index *index, const u32 *operands) {
     if (index_lag(index)) index_update(machine->engine, index);
-    u32 place = find_key(machine, &index->keys, operands);
-    return place == NONE ? (Bucket){0} : index->buckets.at[place];
+    return find_key(machine, &index->keys, operands);
 }

@@ -202,7 +202,8 @@ void relation_commit(Engine *engine, Relation *relation) {
     } else {
         for (size_t i = 0; i < relation->offered.count; i++) {
             u32 entry = relation->offered.at[i];
-            if (i + 4 < relation->offered.count) fetch(&relation->slots.at[relation->offered.at[i + 4]]);
+            if (i + 8 < relation->offered.count) fetch(&relation->slots.at[relation->offered.at[i + 8]]);
+            if (i + 4 < relation->offered.count) fetch_slot_sets(engine, &relation->slots.at[relation->offered.at[i + 4]]);
             relation_accept(engine, relation, entry, slot_take(engine, &relation->slots.at[entry]));
             if (!engine->running) engine_tidy(engine);
             engine_tick(engine);

@@ -14,46 +14,42 @@ static u32 count_bits(u32 bits) {
 
 static size_t bytes_of(u32 length) { return sizeof(Stored) + length * sizeof(Block); }
 
-static void grow(Sets *sets) {
-    size_t size = sets->cells ? 2 * ((size_t)sets->mask + 1) : 1024;
-    resize_cells(&sets->cells, &sets->mask, size);
-    if (!sets->stored.count) PUSH(sets->stored, NULL);
+static u32 hash_block(Block block) { return (u32)mix(mix(block)); }
+
+/* The set of the first `length` blocks of the scratch, which has `size` members and is no single. */
+static Set intern_hashed(Sets *sets, u32 length, u32 size, u32 hash) {
+    const Block *blocks = sets->scratch.at;
+    sets->effort += length;
+    if (sets->live >= sets->mask / 2) resize_cells(&sets->cells, &sets->mask, sets->cells ? 2 * ((size_t)sets->mask + 1) : 1024);
+    for (u32 at = hash; sets->cells[at & sets->mask].entry; at++) {
+        Cell cell = sets->cells[at & sets->mask];
+        if (cell.hash != hash) continue;
+        const Stored *known = stored_set(sets, cell.entry);
+        if (known->length == length && !memcmp(known->blocks, blocks, length * sizeof(Block))) return cell.entry;
+    }
+    Set set = arena_take(&sets->arena, bytes_of(length));
+    Stored *stored = stored_set(sets, set);
+    *stored = (Stored){length, size, hash, 0};
+    memcpy(stored->blocks, blocks, length * sizeof(Block));
+    place_cell(sets->cells, sets->mask, (Cell){hash, set});
+    sets->live++;
+    sets->bytes += bytes_of(length) + 32;
+    return set;
 }
 
 /* The set of the first `length` blocks of the scratch. */
 static Set intern(Sets *sets, u32 length) {
     const Block *blocks = sets->scratch.at;
     if (!length) return 0;
-    u32 bits = (u32)blocks[0];
+    u32 bits = (u32)blocks[0], size = 0, hash = 0;
     if (length == 1 && !(bits & (bits - 1)) && PLACE(blocks[0]) < SINGLE >> 5) {
         return SINGLE | PLACE(blocks[0]) << 5 | (u32)__builtin_ctz(bits);
     }
-    sets->effort += length;
-    u64 sum = 0;
-    for (u32 i = 0; i < length; i++) sum += mix(blocks[i] ^ blocks[i] >> 29);
-    u32 hash = (u32)mix(sum);
-    if (sets->live >= sets->mask / 2) grow(sets);
-    for (u32 at = hash; sets->cells[at & sets->mask].entry; at++) {
-        Cell cell = sets->cells[at & sets->mask];
-        if (cell.hash != hash) continue;
-        const Stored *known = sets->stored.at[cell.entry];
-        if (known->length == length && !memcmp(known->blocks, blocks, length * sizeof(Block))) return cell.entry;
+    for (u32 i = 0; i < length; i++) {
+        size += count_bits((u32)blocks[i]);
+        hash += hash_block(blocks[i]);
     }
-    if (!sets->unused.count) {
-        PUSH(sets->stored, NULL);
-        PUSH(sets->unused, (u32)sets->stored.count - 1);
-    }
-    Stored *stored = reallocate(NULL, 1, bytes_of(length));
-    u32 size = 0;
-    for (u32 i = 0; i < length; i++) size += count_bits((u32)blocks[i]);
-    *stored = (Stored){length, size, hash, 0};
-    memcpy(stored->blocks, blocks, length * sizeof(Block));
-    Set set = sets->unused.at[--sets->unused.count];
-    sets->stored.at[set] = stored;
-    place_cell(sets->cells, sets->mask, (Cell){hash, set});
-    sets->live++;
-    sets->bytes += bytes_of(length) + 32;
-    return set;
+    return intern_hashed(sets, length, size, hash);
 }
 
 Set set_of_large(Sets *sets, u32 member) {
@@ -105,9 +101,18 @@ static inline u32 bits_at(View view, u32 at, Block block) {
     return at < view.length && PLACE(view.blocks[at]) == PLACE(block) ? (u32)view.blocks[at] : 0;
 }
 
+bool set_exists(const Sets *sets, Set set) {
+    if (!is_stored(set)) return true;
+    if (!sets->cells || !arena_has(&sets->arena, set)) return false;
+    for (u32 at = stored_set(sets, set)->hash; sets->cells[at & sets->mask].entry; at++) {
+        if (sets->cells[at & sets->mask].entry == set) return true;
+    }
+    return false;
+}
+
 bool set_has(const Sets *sets, Set set, u32 member) {
     if (set & SINGLE || !set) return set && (set & ~SINGLE) == member;
-    View view = {sets->stored.at[set]->blocks, sets->stored.at[set]->length};
+    View view = {stored_set(sets, set)->blocks, stored_set(sets, set)->length};
     Block bound = (u64)(member >> 5) << 32;
     u32 low = 0, high = view.length;
     if (high > 8) {
@@ -120,6 +125,10 @@ bool set_has(const Sets *sets, Set set, u32 member) {
 }
 
 #define SWAP(type, a, b) do { type held_ = a; a = b; b = held_; } while (0)
+
+static inline Block *copy_blocks(Block *to, const Block *from, u32 count) {
+    return (Block *)memcpy(to, from, count * sizeof(Block)) + count;
+}
 
 Set set_union(Sets *sets, Set left, Set right) {
     if (left == right || !right) return left;
@@ -136,19 +145,22 @@ Set set_union(Sets *sets, Set left, Set right) {
     }
     RESERVE(sets->scratch, (size_t)large.length + small.length);
     Block *out = sets->scratch.at;
-    u32 at = 0, added = 0;
+    u32 at = 0, copied = 0, added = 0, hash = is_stored(result) ? stored_set(sets, result)->hash : hash_block(*large.blocks);
     for (u32 i = 0; i < small.length; i++) {
-        Block block = small.blocks[i], bound = block & PLACE_BITS;
-        while (at < large.length && large.blocks[at] < bound) *out++ = large.blocks[at++];
+        Block block = small.blocks[i];
+        at = seek(large, at, block);
         u32 known = bits_at(large, at, block);
-        at += known != 0;
-        added |= (u32)block & ~known;
+        if (!((u32)block & ~known)) continue;
+        added += count_bits((u32)block & ~known);
+        hash += hash_block(block | known) - (known ? hash_block(large.blocks[at]) : 0);
+        out = copy_blocks(out, large.blocks + copied, at - copied);
         *out++ = block | known;
+        copied = at + (known != 0);
     }
     sets->effort += at;
     if (added) {
-        memcpy(out, large.blocks + at, (large.length - at) * sizeof(Block));
-        result = intern(sets, (u32)(out - sets->scratch.at) + large.length - at);
+        out = copy_blocks(out, large.blocks + copied, large.length - copied);
+        result = intern_hashed(sets, (u32)(out - sets->scratch.at), set_size(sets, result) + added, hash);
     }
     return remember(sets, UNION, left, right, result);
 }
@@ -179,7 +191,7 @@ Set set_intersection(Sets *sets, Set left, Set right) {
     if (right & SINGLE) return set_has(sets, left, right & ~SINGLE) ? right : 0;
     Set result;
     if (recall(sets, INTERSECTION, left, right, &result)) return result;
-    bool shorter = sets->stored.at[left]->length < sets->stored.at[right]->length;
+    bool shorter = stored_set(sets, left)->length < stored_set(sets, right)->length;
     return remember(sets, INTERSECTION, left, right, filter(sets, shorter ? left : right, shorter ? right : left, 0));
 }
 
@@ -213,8 +225,8 @@ Set set_masked(Sets *sets, Set set, const Words *bitmap, u32 identity) {
 
 static void next_stamp(Sets *sets) {
     if (++sets->stamp) return;
-    for (size_t set = 1; set < sets->stored.count; set++) {
-        if (sets->stored.at[set]) sets->stored.at[set]->stamp = 0;
+    for (size_t at = 0; sets->cells && at <= sets->mask; at++) {
+        if (sets->cells[at].entry) stored_set(sets, sets->cells[at].entry)->stamp = 0;
     }
     sets->stamp = 1;
 }
@@ -237,7 +249,7 @@ static Set unite_densely(Sets *sets, const Set *parts, size_t count, u32 last_pl
     RESERVE(sets->touched, (size_t)last_place + 2);
     u32 *dense = sets->dense.at, *touched = sets->touched.at, length = 0;
     for (size_t i = 0; i < count; i++) {
-        const Stored *part = sets->stored.at[parts[i]];
+        const Stored *part = stored_set(sets, parts[i]);
         for (u32 j = 0; j < part->length; j++) {
             u32 place = PLACE(part->blocks[j]);
             touched[length] = place;
@@ -274,7 +286,7 @@ static Set unite_stored(Sets *sets, Set *parts, size_t count) {
     u64 blocks = 0;
     u32 last_place = 0;
     for (size_t i = 0; i < count; i++) {
-        const Stored *part = sets->stored.at[parts[i]];
+        const Stored *part = stored_set(sets, parts[i]);
         blocks += part->length;
         if (PLACE(part->blocks[part->length - 1]) > last_place) last_place = PLACE(part->blocks[part->length - 1]);
     }
@@ -294,7 +306,7 @@ Set set_unite(Sets *sets, const Set *parts, size_t count) {
     for (size_t i = 0; i < count; i++) {
         if (parts[i] & SINGLE) {
             distinct[count - ++singles] = parts[i] & ~SINGLE;
-        } else if (parts[i] && sets->stored.at[parts[i]]->stamp != sets->stamp) {
+        } else if (parts[i] && stored_set(sets, parts[i])->stamp != sets->stamp) {
             set_keep(sets, parts[i]);
             distinct[stored++] = parts[i];
         }
@@ -305,37 +317,33 @@ Set set_unite(Sets *sets, const Set *parts, size_t count) {
 
 void sets_begin_marking(Sets *sets) { next_stamp(sets); }
 
-static bool survives(const Sets *sets, Set set) { return set & SINGLE || !set || sets->stored.at[set]; }
-
+/* What is remembered goes too: finding out which of it still holds would cost more than it saves. */
 void sets_sweep(Sets *sets) {
     if (!sets->cells) return;
-    RESERVE(sets->unused, sets->stored.count);
+    Words *found = &sets->distinct;
+    RESERVE(*found, (size_t)sets->live + 1);
+    u32 count = 0;
+    for (size_t at = 0; at <= sets->mask; at++) {
+        found->at[count] = sets->cells[at].entry;
+        count += sets->cells[at].entry != 0;
+    }
     memset(sets->cells, 0, ((size_t)sets->mask + 1) * sizeof(Cell));
-    for (Set set = (u32)sets->stored.count; --set;) {
-        Stored *stored = sets->stored.at[set];
-        if (stored && stored->stamp == sets->stamp) {
-            place_cell(sets->cells, sets->mask, (Cell){stored->hash, set});
-        } else if (stored) {
+    if (sets->results) memset(sets->results, 0, ((size_t)sets->results_mask + 1) * sizeof(Remembered));
+    for (u32 i = 0; i < count; i++) {
+        if (i + BATCH < count) fetch(stored_set(sets, found->at[i + BATCH]));
+        const Stored *stored = stored_set(sets, found->at[i]);
+        if (stored->stamp == sets->stamp) {
+            place_cell(sets->cells, sets->mask, (Cell){stored->hash, found->at[i]});
+        } else {
             sets->bytes -= bytes_of(stored->length) + 32;
             sets->live--;
-            free(stored);
-            sets->stored.at[set] = NULL;
-            PUSH(sets->unused, set);
-        }
-    }
-    for (size_t at = 0; sets->results && at <= sets->results_mask; at++) {
-        Remembered *known = &sets->results[at];
-        if (!survives(sets, known->left) || !survives(sets, known->result)
-            || (known->operation != MASKED && !survives(sets, known->right))) {
-            *known = (Remembered){0};
+            arena_give_back(&sets->arena, found->at[i], bytes_of(stored->length));
         }
     }
 }
 
 void sets_free(Sets *sets) {
-    for (size_t set = 0; set < sets->stored.count; set++) free(sets->stored.at[set]);
-    RELEASE(sets->stored);
-    RELEASE(sets->unused);
+    arena_free(&sets->arena);
     RELEASE(sets->scratch);
     RELEASE(sets->dense);
     RELEASE(sets->touched);

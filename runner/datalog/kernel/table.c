@@ -3,6 +3,8 @@
 #define MAX_ROWS (1u << 30)
 /* A direct map may take this many words for each row. Cells take three to six. */
 #define DIRECT_WORDS 12
+/* A table with fewer cells stays emptier and grows faster, so that most searches end at their first cell. */
+#define SPARSE_CELLS (1u << 14)
 
 _Thread_local size_t impending;
 
@@ -49,7 +51,7 @@ static void remap_words(Table *table) {
         return;
     }
     size_t size = 16;
-    while (size < 2 * (size_t)table->count) size *= 2;
+    while (size < (size <= SPARSE_CELLS ? 4 : 2) * (size_t)table->count) size *= 2;
     resize_cells(&table->cells, &table->mask, size);
     /* Of a row that was renewed, the latest entry has to be found first. */
     for (u32 entry = table->count; entry--;) {
@@ -59,7 +61,7 @@ static void remap_words(Table *table) {
 
 u32 table_add_new(Table *table, const u32 *row, u32 hash) {
     u32 entry = table_append(table, row);
-    bool full = entry >= table->mask / 8 * 5;
+    bool small = table->mask < SPARSE_CELLS, full = entry >= (small ? table->mask / 8 * 3 : table->mask / 8 * 5);
     if (!(entry & 1023) && !full && entry >= table->mask / 2 && impending / (2 * sizeof(Cell)) < table->mask) {
         impending = 2 * sizeof(Cell) * table->mask;
     }
@@ -68,7 +70,7 @@ u32 table_add_new(Table *table, const u32 *row, u32 hash) {
     } else if (table->width == 1 && full) {
         remap_words(table);
     } else {
-        if (full) resize_cells(&table->cells, &table->mask, table->cells ? 2 * ((size_t)table->mask + 1) : 16);
+        if (full) resize_cells(&table->cells, &table->mask, table->cells ? (small ? 4 : 2) * ((size_t)table->mask + 1) : 16);
         place_cell(table->cells, table->mask, (Cell){hash, entry + 1});
     }
     return entry;
@@ -105,16 +107,48 @@ void table_free(Table *table) {
     *table = (Table){.width = table->width};
 }
 
-void table_fetch(const Table *table, const u32 *key, u32 *const *rows, u32 count, u32 *entries) {
-    u32 width = table->width, words[MAX_WIDTH];
+static inline __attribute__((always_inline)) void find_rows(const Table *table, u32 width, const u32 *key,
+                                                            u32 *const *rows, u32 count, u32 *restrict entries) {
     const Cell *cells = table->cells;
-    if (!cells) {
-        for (u32 i = 0; i < count; i++) entries[i] = width == 1 ? table_find_word(table, rows[i][key[0]]) : NONE;
-        return;
-    }
+    const u32 *stored = table->rows;
+    u32 mask = table->mask, hashes[BATCH], words[MAX_WIDTH];
     for (u32 i = 0; i < count; i++) {
         for (u32 j = 0; j < width; j++) words[j] = rows[i][key[j]];
-        fetch(&cells[hash_row(words, width) & table->mask]);
-        entries[i] = NONE;
+        hashes[i] = hash_row(words, width);
+        fetch(&cells[hashes[i] & mask]);
+    }
+    for (u32 i = 0; i < count; i++) {
+        u32 at = hashes[i] & mask;
+        while (cells[at].entry && cells[at].hash != hashes[i]) at = (at + 1) & mask;
+        entries[i] = cells[at].entry - 1;
+        if (width > 1) fetch(stored + (size_t)(cells[at].entry ? entries[i] : 0) * width);
+    }
+    for (u32 i = 0; width > 1 && i < count; i++) {
+        if (entries[i] == NONE) continue;
+        u32 differs = 0;
+        for (u32 j = 0; j < width; j++) differs |= stored[(size_t)entries[i] * width + j] ^ rows[i][key[j]];
+        if (!differs) continue;
+        for (u32 j = 0; j < width; j++) words[j] = rows[i][key[j]];
+        entries[i] = table_find_hashed(table, words, hashes[i]);
+    }
+}
+
+void table_find_all(const Table *table, const u32 *key, u32 *const *rows, u32 count, u32 *restrict entries) {
+    if (!table->width) {
+        for (u32 i = 0; i < count; i++) entries[i] = table->count - 1;
+    } else if (!table->cells) {
+        for (u32 i = 0; i < count; i++) {
+            u32 word = rows[i][key[0]];
+            entries[i] = word < table->span ? table->direct[word] - 1 : NONE;
+        }
+    } else {
+        /* With a constant width, the compiler unrolls the loops over columns. */
+        switch (table->width) {
+        case 1: find_rows(table, 1, key, rows, count, entries); break;
+        case 2: find_rows(table, 2, key, rows, count, entries); break;
+        case 3: find_rows(table, 3, key, rows, count, entries); break;
+        case 4: find_rows(table, 4, key, rows, count, entries); break;
+        default: find_rows(table, table->width, key, rows, count, entries);
+        }
     }
 }

@@ -25,8 +25,8 @@ u32 table_append(Table *table, const u32 *row);
 u32 table_add_new(Table *table, const u32 *row, u32 hash);
 /* Stores the row of `entry` again, and from now on finds it under its new number. */
 void table_renew(Table *table, u32 entry, const u32 *row);
-/* Fetches the cell of the columns `key` of each of the `rows`. Gives the entries that need no search, or NONE. */
-void table_fetch(const Table *table, const u32 *key, u32 *const *rows, u32 count, u32 *entries);
+/* Finds the columns `key` of each of the `rows`, at most a batch, in passes that each fetch what the next will read. */
+void table_find_all(const Table *table, const u32 *key, u32 *const *rows, u32 count, u32 *entries);
 size_t table_bytes(const Table *table);
 void table_clear(Table *table);
 void table_free(Table *table);
@@ -41,9 +41,9 @@ static inline u32 hash_word(u32 word) {
 
 static inline u32 hash_row(const u32 *row, u32 width) {
     if (width == 1) return hash_word(row[0]);
-    u64 hash = 0;
-    for (u32 i = 0; i < width; i++) hash = mix(hash + row[i] + 1);
-    return (u32)hash;
+    u64 hash = width & 1 ? mix((u64)row[0] + 1) : 1;
+    for (u32 i = width & 1; i < width; i += 2) hash = mix(hash + ((u64)row[i] << 32 | row[i + 1]));
+    return (u32)mix(hash);
 }
 
 static inline u32 table_find_word(const Table *table, u32 word) {

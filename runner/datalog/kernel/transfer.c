@@ -214,9 +214,7 @@ PyObject *kernel_members(Kernel *kernel, PyObject *arguments) {
     Set set;
     const Sets *sets = &kernel->engine.sets;
     if (!PyArg_ParseTuple(arguments, "I", &set)) return NULL;
-    if (!(set & SINGLE) && (set >= sets->stored.count || !sets->stored.at[set])) {
-        return PyErr_Format(PyExc_IndexError, "no set has that number");
-    }
+    if (!set_exists(sets, set)) return PyErr_Format(PyExc_IndexError, "no set has that number");
     Block spare;
     View view = set_view(sets, set, &spare);
     FOR_MEMBERS(member, view) PUSH(kernel->out, member);
