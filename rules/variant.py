@@ -19,7 +19,7 @@ _KERNEL = (
     "domain", "decisions", "syntax", "variables", "objects", "properties", "inheritance", "calls", "receivers",
     "construction", "forwarding", "modules", "strings", "computed", "enumeration", "copying", "natives", "protocols",
     "proxies", "pools", "groups", "globals", "escapes", "exposure", "declarations", "sides", "answers", "starts",
-    "outside_calls", "listeners", "gaps", "doubt", "odd_keys", "mentions", "passing", "hosts", "hooks",
+    "outside_calls", "listeners", "gaps", "junctions", "doubt", "odd_keys", "mentions", "passing", "hosts", "hooks",
     "lending", "beyond", "distant", "suspicion",
 )  # fmt: skip
 CORE = (*(f"core/{name}" for name in _KERNEL), "precision/spelling", "precision/regions", "precision/key_functions")

@@ -85,3 +85,24 @@ def test_under_the_name_of_a_captured_member_that_is_lost(tmp_path):
 def test_behind_a_name_that_is_not_followed(tmp_path, source):
     found = states(tmp_path, source + "function never() {}")
     assert (found["late"], found["never"]) == ("possible", "dead")
+
+
+MANY = "const pick = [" + ", ".join(["{}"] * 20) + ", { make }][process.argv.length];"
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        "function make() { return new Part(); }",
+        "function make() { return () => build(); } function build() { return new Part(); }",
+        "const parts = { Part }; function make() { return new parts.Part(); }",
+        "const part = new Part(); function make() { return part; }",
+    ],
+)
+@pytest.mark.parametrize(
+    ("receiver", "as_dependency"), [("require('absent')", False), ("new Function('a', process.argv[2])", True)]
+)
+def test_on_what_a_merged_function_gives_to_outside_code(tmp_path, make, receiver, as_dependency):
+    source = f"class Part {{ late() {{}} }} class Other {{ never() {{}} }} {make} {MANY} {receiver}(pick);"
+    found = not_live(tmp_path, source, as_dependency)
+    assert (found["late"][0], found["never"][0]) == ("possible", "dead")
