@@ -114,6 +114,11 @@ class Solution:
     def rows(self, relation):
         return self._rows.get(relation, [])
 
+    def packed(self, relation):
+        return None
+
+    packed_sets = packed
+
     def sets(self, relation):
         sets = defaultdict(BitMap)
         for key, member in self.rows(relation):

@@ -3,6 +3,7 @@
 from collections.abc import Container
 from dataclasses import asdict
 
+from jscfa.datalog import Packed, PackedSets
 from jscfa.engines.interface import Engine, Facts, ShouldStop, Solution, SolutionView
 from jscfa.errors import UsageError
 from jscfa.extractor.facts import Program, Relations
@@ -36,6 +37,12 @@ class RefinedSolution(SolutionView):
     def _name(self, relation: str) -> str:
         is_refined = relation in self._refined and not self.partial
         return f"refined_{relation}" if is_refined else relation
+
+    def packed(self, relation: str) -> Packed | None:
+        return self._solution.packed(self._name(relation))
+
+    def packed_sets(self, relation: str) -> PackedSets | None:
+        return self._solution.packed_sets(self._name(relation))
 
 
 def layers_of(options: Options) -> Layers:

@@ -5,7 +5,7 @@ from jscfa.datalog.database import Packed
 from jscfa.datalog.program import OPTIMISATIONS, Program, compile_program
 from jscfa.datalog.run import RuleProfile, Run, Solution
 from jscfa.datalog.schema import Column, Relation
-from jscfa.datalog.solution import State
+from jscfa.datalog.solution import PackedSets, State
 from jscfa.datalog.source import DatalogError, Source
 from jscfa.datalog.updates import AbandonedError, UpdatableRun
 
@@ -15,6 +15,7 @@ __all__ = [
     "Column",
     "DatalogError",
     "Packed",
+    "PackedSets",
     "Program",
     "Relation",
     "RuleProfile",

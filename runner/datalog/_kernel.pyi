@@ -3,6 +3,8 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
+from _typeshed import ReadableBuffer, WriteableBuffer
+
 MAX_WIDTH: int
 OPERATIONS: str
 ESTIMATES: str
@@ -10,6 +12,40 @@ FUNCTORS: str
 
 def impending_bytes() -> int:
     """The largest piece of memory that this thread's evaluation has come close to needing, since the last call."""
+
+# These work on columns of signed 32-bit cells, and `columns.py` wraps them. What one writes must not overlap the rest.
+
+def stride(out: WriteableBuffer, rows: ReadableBuffer, column: int, width: int, /) -> None: ...
+def gather(out: WriteableBuffer, positions: ReadableBuffer, table: ReadableBuffer, /) -> None: ...
+def scatter(table: WriteableBuffer, positions: ReadableBuffer, cells: ReadableBuffer, /) -> None: ...
+def shift(column: WriteableBuffer, amount: int, /) -> None: ...
+def within(out: WriteableBuffer, column: ReadableBuffer, least: int, most: int, /) -> int:
+    """How many positions it wrote."""
+
+def tally(counts: WriteableBuffer, positions: ReadableBuffer, /) -> None: ...
+def image(table: ReadableBuffer, positions: ReadableBuffer, /) -> bytes:
+    """What the table has at these positions, sorted and distinct. It skips negative cells, and positions it lacks."""
+
+def format_rows(form: str, /, *columns: ReadableBuffer) -> bytes:
+    """In UTF-8: `form` once for each row, with the row's cells in place of its `%` signs."""
+
+def group(numbers: WriteableBuffer, /, *columns: ReadableBuffer) -> bytes:
+    """The first row of each group."""
+
+def sort_pairs(firsts: WriteableBuffer, seconds: WriteableBuffer, /) -> int:
+    """How many pairs are left."""
+
+def count_reached(
+    out: WriteableBuffer, sources: ReadableBuffer, targets: ReadableBuffer, counted: ReadableBuffer, /
+) -> None: ...
+def nearest_starts(
+    out: WriteableBuffer,
+    sources: ReadableBuffer,
+    targets: ReadableBuffer,
+    counted: ReadableBuffer,
+    starts: ReadableBuffer,
+    /,
+) -> None: ...
 
 class Kernel:
     """After a MemoryError, an exception from the observer, or `close`, every other method raises RuntimeError."""

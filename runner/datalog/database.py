@@ -1,15 +1,15 @@
 """A kernel with a program's relations, and the translation of Python's values to its words and back."""
 
-import sys
 from array import array
 from collections.abc import Iterator, Sequence
-from functools import cache, partial
+from functools import cache
 from itertools import repeat
 from struct import Struct
 from typing import Any, NamedTuple
 
 from jscfa.datalog._kernel import Kernel
-from jscfa.datalog.cells import Real, cell_form, read_cell, write_cell
+from jscfa.datalog.cells import Real, read_cell
+from jscfa.datalog.columns import every
 from jscfa.datalog.plans import Plans
 from jscfa.datalog.schema import NIL, RECORD, record_width
 
@@ -118,27 +118,9 @@ class Database:
         fields = tuple(map(self.decode, roots, self.from_words(roots, row[4 : 4 + 4 * len(roots)])))
         return fields if branch == RECORD else (branch, *fields)
 
-    def outlines(self, root: str, values: Sequence[Any]) -> list[str]:
-        """As cells of a fact file, with `_` for the records inside."""
-        if root not in self._tables:
-            return [write_cell(self.schema, root, value) for value in values]
-        branches, symbols = self.schema.branches[root], self.symbols()
-        shapes = []
-        for branch, roots in branches.items():
-            shown = [part for part in roots if part not in self._tables]
-            layout = Struct("4x" + "".join(_FORMATS.get(part, "I") if part in shown else "4x" for part in roots))
-            shapes.append((cell_form(branch, ["{}" if part in shown else "_" for part in roots]), layout, shown))
-        texts = []
-        for row in map(partial(self.kernel.fields, self._tables[root]), values):
-            form, layout, shown = shapes[int.from_bytes(row[:4], sys.byteorder)]
-            cells = (
-                cell
-                if part == "number"
-                else write_cell(self.schema, part, symbols[cell] if part == "symbol" else cell, True)
-                for part, cell in zip(shown, layout.unpack_from(row), strict=True)
-            )
-            texts.append(form.format(*cells))
-        return texts
+    def records(self, root: str, values: Sequence[int]) -> bytes:
+        """The row of each value: the position of its branch, and its fields, padded to the widest branch."""
+        return b"".join(map(self.kernel.fields, repeat(self._tables[root]), values))
 
     def load(self, relation: str, rows: Sequence[Row] | Packed, into: int | None = None) -> None:
         """`into` is the number of another relation with the same columns."""
@@ -167,6 +149,10 @@ class Database:
     def columns(self, roots: Sequence[str], rows: bytes) -> list[Any]:
         view: Any = memoryview(rows)
         return [view.cast(_FORMATS.get(root, "I"))[column :: len(roots)] for column, root in enumerate(roots)]
+
+    def arrays(self, roots: Sequence[str], rows: bytes) -> list[Any]:
+        """As `columns`, but each has memory of its own."""
+        return [every(rows, column, len(roots), _FORMATS.get(root, "I")) for column, root in enumerate(roots)]
 
     def rows(self, roots: Sequence[str], rows: bytes, count: int) -> Iterator[Row]:
         if not roots:

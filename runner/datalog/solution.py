@@ -2,12 +2,24 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
-from typing import Any
+from collections.abc import Callable, Iterator
+from typing import Any, NamedTuple
 
 from pyroaring import FrozenBitMap
 
+from jscfa.datalog.columns import Cells
 from jscfa.datalog.database import Database, Packed, Row
+from jscfa.datalog.outlines import outlines
+
+
+class PackedSets(NamedTuple):
+    """A relation as the set of its last column for each key."""
+
+    keys: list[Cells]
+    sets: Cells
+    """For each key, a number for its set."""
+    members: Callable[[int], bytes]
+    """The packed members of the set with that number."""
 
 
 class State:
@@ -32,16 +44,28 @@ class State:
             database.roots(relation), self._kernel.rows(database.numbers[relation]), self.size(relation)
         )
 
-    def outlines(self, relation: str, rows: Sequence[Row]) -> list[str]:
-        """The rows as lines of a fact file, but with `_` for the records inside their cells."""
-        columns = map(self._database.outlines, self._database.roots(relation), zip(*rows, strict=True))
-        return list(map("\t".join, zip(*columns, strict=True))) or [""] * len(rows)
+    def outlines(self, relation: str) -> list[str]:
+        """The rows as lines of a fact file, but with `_` for the records inside their cells: sorted and distinct."""
+        if not self.size(relation):
+            return []
+        roots = self._database.roots(relation)
+        columns = zip(roots, self.columns(relation).columns, strict=True)
+        texts = [outlines(self._database, root, column) for root, column in columns]
+        return sorted(dict.fromkeys(map("\t".join, zip(*texts, strict=True)))) or [""]
 
     def columns(self, relation: str) -> Packed:
         """The same rows, as one `array` for each column."""
         database = self._database
-        views = database.columns(database.roots(relation), self._kernel.rows(database.numbers[relation]))
-        return Packed([array(view.format, view.tobytes()) for view in views], database.symbols())
+        rows = self._kernel.rows(database.numbers[relation])
+        return Packed(database.arrays(database.roots(relation), rows), database.symbols())
+
+    def packed_sets(self, relation: str) -> PackedSets | None:
+        """None unless the relation is stored as sets. They can be read until the run solves again."""
+        database = self._database
+        if relation not in database.plans.bitmaps:
+            return None
+        *keys, sets = database.arrays(database.roots(relation), self._kernel.sets(database.numbers[relation]))
+        return PackedSets(keys, sets, self._kernel.members)
 
     def sets(self, relation: str) -> Iterator[tuple[Row, FrozenBitMap]]:
         """Each key with the set of its last column, which must be a record or an ADT. Equal sets are one object."""

@@ -6,7 +6,7 @@ from contextlib import contextmanager
 from pyroaring import AbstractBitMap
 
 from jscfa import datalog
-from jscfa.engines.decisions import Outliner, decision_inputs
+from jscfa.engines.decisions import decision_inputs, outlined
 from jscfa.engines.interface import Facts, Row, RuleCost, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 from jscfa.errors import JscfaError
@@ -33,7 +33,7 @@ class BuiltinEngine:
             rounds = solve_in_rounds(self.program, facts, observe)
             decided = decision_inputs(self.program, rounds.run, facts)
             rounds.run.finish(observe, keep=decided)
-        return BuiltinSolution(rounds.run, Outliner().outlined(rounds.run, decided), rounds.passes)
+        return BuiltinSolution(rounds.run, outlined(rounds.run, decided), rounds.passes)
 
 
 class BuiltinSolution:
@@ -47,6 +47,12 @@ class BuiltinSolution:
 
     def rows(self, relation: str) -> Iterable[Row]:
         return self._solution.rows(relation)
+
+    def packed(self, relation: str) -> datalog.Packed:
+        return self._solution.columns(relation)
+
+    def packed_sets(self, relation: str) -> datalog.PackedSets | None:
+        return self._solution.packed_sets(relation)
 
     def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
         return ((key, members) for (key,), members in self._solution.sets(relation))

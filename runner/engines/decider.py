@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 from jscfa import datalog
 from jscfa.engines.builtin import datalog_errors
-from jscfa.engines.decisions import Outliner, decision_inputs, written
+from jscfa.engines.decisions import decision_inputs, outlined, written
 from jscfa.engines.interface import Facts, ShouldStop, WrittenDecision
 from jscfa.engines.rounds import solve_in_rounds
 
@@ -35,7 +35,7 @@ def decide(sources: Sequence[datalog.Source], facts: Facts, should_stop: ShouldS
         replay = [] if rounds.run.partial else written(program, [*rounds.decisions, *rounds.kept()])
         inputs = decision_inputs(program, rounds.run, facts)
         rounds.run.solve(only=inputs)  # The rows of one that no round has needed are not there yet.
-        outline = Outliner().outlined(rounds.run, inputs)
+        outline = outlined(rounds.run, inputs)
         return Decided(outline, replay, rounds.passes, rounds.run.partial, warnings)
     lost = "no limit or repair applies, since the built-in engine, which decides them, refuses the rules"
     return Decided(warnings=[f"{lost}: {cause}" for cause in refusals[-1:]])

@@ -1,6 +1,5 @@
 """What was decided between rounds, as lines of fact files: in outline to be stored, or whole to be replayed."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from functools import cache
 
@@ -15,23 +14,9 @@ def decision_inputs(program: datalog.Program, run: datalog.Run, facts: Facts) ->
     return sorted(inputs - facts.keys() - limited)
 
 
-class Outliner:
-    """Writes `_` for the records inside a cell, such as frames. That leaves one row for each decision and place.
-
-    It remembers the rows of one run, which may be outlined again and again.
-    """
-
-    def __init__(self) -> None:
-        self._lines: dict[str, dict[Row, str]] = defaultdict(dict)
-
-    def outlined(self, run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
-        decisions = []
-        for name in inputs:
-            lines, rows = self._lines[name], list(run.rows(name))
-            new = [row for row in rows if row not in lines]
-            lines.update(zip(new, run.outlines(name, new), strict=True))
-            decisions += [(name, line) for line in sorted(set(map(lines.__getitem__, rows)))]
-        return decisions
+def outlined(run: datalog.Run, inputs: Sequence[str]) -> list[WrittenDecision]:
+    """Writes `_` for the records inside a cell, such as frames. That leaves one row for each decision and place."""
+    return [(name, line) for name in inputs for line in run.outlines(name)]
 
 
 def written(program: datalog.Program, decisions: Iterable[Decision]) -> list[WrittenDecision]:

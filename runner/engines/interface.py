@@ -1,9 +1,12 @@
 """What the pipeline asks of an engine."""
 
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from typing import Any, NamedTuple, Protocol
+from typing import TYPE_CHECKING, Any, NamedTuple, Protocol
 
 from pyroaring import AbstractBitMap
+
+if TYPE_CHECKING:
+    from jscfa.datalog import Packed, PackedSets
 
 Row = tuple[Any, ...]
 Facts = Mapping[str, Sequence[Row]]
@@ -55,6 +58,12 @@ class Solution(Protocol):
     def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
         """A relation of a number and a record, as the set of records for each number."""
 
+    def packed(self, relation: str) -> "Packed | None":
+        """The same as `rows`, if it is at hand as columns. `packing.py` makes them otherwise."""
+
+    def packed_sets(self, relation: str) -> "PackedSets | None":
+        """Likewise for `sets`."""
+
 
 class SolutionView:
     """Answers from another solution. A subclass may answer for a relation with another one."""
@@ -75,6 +84,13 @@ class SolutionView:
 
     def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
         return self._solution.sets(self._name(relation))
+
+    def packed(self, relation: str) -> "Packed | None":
+        """None, since a subclass may have other rows."""
+        return None
+
+    def packed_sets(self, relation: str) -> "PackedSets | None":
+        return None
 
 
 class Engine(Protocol):

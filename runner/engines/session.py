@@ -6,7 +6,7 @@ from typing import NamedTuple
 from jscfa import datalog
 from jscfa.budget import give_back_memory
 from jscfa.engines.builtin import BuiltinSolution, datalog_errors
-from jscfa.engines.decisions import Outliner, decision_inputs
+from jscfa.engines.decisions import decision_inputs, outlined
 from jscfa.engines.interface import Facts, Row, ShouldStop
 from jscfa.engines.revision import Revision
 from jscfa.engines.rounds import Observer
@@ -33,7 +33,6 @@ class Session:
         self._program = program
         self._facts: Facts = {}
         self._revision: Revision | None = None
-        self._outliner = Outliner()
 
     def solve(self, facts: Facts, should_stop: ShouldStop) -> BuiltinSolution:
         """`facts` are all that hold now. Their lists are kept, and must not be changed afterwards."""
@@ -46,7 +45,7 @@ class Session:
         with datalog_errors():
             self.update = self._update(facts, observe)
             revision = self._revision or self._solve_afresh(facts, observe)
-        decisions = self._outliner.outlined(revision.run, decision_inputs(self._program, revision.run, facts))
+        decisions = outlined(revision.run, decision_inputs(self._program, revision.run, facts))
         return BuiltinSolution(revision.run, decisions, revision.passes)
 
     def _update(self, facts: Facts, observer: Observer) -> Update:
@@ -70,7 +69,6 @@ class Session:
         return Update(None, *counts)
 
     def _solve_afresh(self, facts: Facts, observer: Observer) -> Revision:
-        self._outliner = Outliner()
         give_back_memory()
         revision = Revision(self._program, facts, observer)
         if not revision.run.partial:

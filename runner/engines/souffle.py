@@ -106,6 +106,12 @@ class SouffleSolution:
     def sets(self, relation: str) -> Iterable[tuple[int, AbstractBitMap]]:
         return (self._sets.get(relation) or _grouped(self.rows(relation))).items()
 
+    def packed(self, relation: str) -> None:
+        return None
+
+    def packed_sets(self, relation: str) -> None:
+        return None
+
     def _parse(self, path: Path, kinds: list[ColumnKind]) -> Iterator[Row]:
         readers: dict[ColumnKind, Callable[[str], Any]] = {
             "number": int,

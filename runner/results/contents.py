@@ -9,7 +9,7 @@ from jscfa import __version__
 from jscfa.budget import peak_mebibytes
 from jscfa.extractor.facts import Row
 from jscfa.options import Options
-from jscfa.results.edges import Edges
+from jscfa.results.edges import Edges, in_parts
 from jscfa.results.schema import COLUMNS, EDGE_COLUMNS, EDGES, FORMAT_VERSION, TARGETS
 
 Columns = Sequence[Sequence[Any]]
@@ -48,7 +48,7 @@ class Tables:
                 yield from self._edge_parts()
 
     def _edge_parts(self) -> Iterator[Table]:
-        return ((EDGES, EDGE_COLUMNS[EDGES], part) for part in self.edges.pairs.parts())
+        return ((EDGES, EDGE_COLUMNS[EDGES], part) for part in in_parts(*self.edges.pairs))
 
     def make_way(self, table: str) -> None:
         """Frees the name of one of the `YIELDING` tables."""

@@ -1,19 +1,15 @@
 """What is in doubt: the liveness of each function, and the holes that the possible ones hang on."""
 
-from collections import Counter, defaultdict
-from collections.abc import Collection, Mapping, Sequence
-from heapq import heapify, heappop, heappush
-from itertools import chain, compress, count
+from collections.abc import Set
+from itertools import accumulate, compress, pairwise
 
-from pyroaring import BitMap
-
-from jscfa.datalog.graphs import components
+from jscfa.datalog.columns import ABSENT, Cells, Graph, cells, filled, gather, group, in_text_order, scatter, shifted, tally, within
 from jscfa.engines.interface import Row, Solution
+from jscfa.engines.packing import columns_of
 from jscfa.extractor.symbols import unescape
+from jscfa.results.contents import Columns
 from jscfa.results.hole_kinds import kind_named
-from jscfa.results.places import Places, excerpt
-
-Graph = Mapping[int, Sequence[int]]
+from jscfa.results.places import Places, pick
 
 
 class DoubtTables:
@@ -28,31 +24,36 @@ class DoubtTables:
         doubtful = functions if is_partial else functions & {id for (id,) in solution.rows("possible")}
         self._possible = doubtful - self._live
 
-        # One place can have several ids, such as the versions of a variable.
-        ids: defaultdict[Row, list[int]] = defaultdict(list)
-        for id, kind in solution.rows("hole"):
-            if 0 <= id < len(places.file):
-                ids[places.file[id].path, *places.span(id), unescape(kind)].append(id)
-        self._holes = [(place, min(members)) for place, members in sorted(ids.items())]
+        # One place can have several ids, such as the versions of a variable. The least stands for them.
+        (ids, kinds), symbols = columns_of(solution, "hole", 2)
+        placed = within(ids, 0, len(places.file) - 1)
+        ids, kinds = gather(ids, placed), gather(kinds, placed)
+        by_id = group(ids, kinds).firsts
+        ids, (kinds, names) = gather(ids, by_id), in_text_order(gather(kinds, by_id), symbols, unescape)
+        numbers, firsts = group(places.file_numbers_of(ids), *places.spans_of(ids), kinds)
+        self._ids, self._kinds = gather(ids, firsts), pick(names, gather(kinds, firsts))
+        self._functions = places.functions_of(self._ids)
 
-        # What lies behind a live function does not hang on the hole that leads to it.
-        graph: defaultdict[int, list[int]] = defaultdict(list)
-        settled = functions - self._possible
-        for source, target in solution.rows("suspects"):
-            if target not in settled:
-                graph[source].append(target)
-        firsts = [[target for id in ids[place] for target in graph.get(id, ())] for place, _ in self._holes]
-        # A hole in code that no start leads to puts nothing in doubt, and one in a browser nothing on the server.
-        dead = dormant - self._possible
-        sides = [places.file[id].side if self._function_of(id) not in dead else "none" for _, id in self._holes]
-        self._counts = [0] * len(firsts)
+        self._counts = filled(len(firsts))
         self._nearest: dict[int, int] = {}
+        if self._possible:
+            self._weigh(_Suspects(solution, ids, numbers, self._possible, functions), dormant - self._possible)
+
+    def _weigh(self, suspects: "_Suspects", dead: Set[int]) -> None:
+        """A hole in code that no start leads to puts nothing in doubt, and one in a browser nothing on the server."""
+        files = self._places.file
+        sides = [
+            "none" if function in dead else file.side
+            for function, file in zip(self._functions, pick(files, self._ids), strict=True)
+        ]
         for side in sorted(set(sides) - {"none"}, key=lambda side: (side is None, side)):
-            own = [each if sides[number] == side else [] for number, each in enumerate(firsts)]
-            counted = {id for id in self._possible if side is None or places.file[id].side in (None, side)}
-            counts = count_reached(graph, own, counted)
-            self._counts = list(map(max, self._counts, counts))
-            self._nearest = nearest_starts(graph, own, counted, counts) | self._nearest
+            holes = cells(compress(range(len(sides)), [each == side for each in sides]))
+            counted = [id for id in self._possible if side is None or files[id].side in (None, side)]
+            counts = suspects.count_reached(holes, counted)
+            scatter(self._counts, holes, counts)
+            # Of equally near holes the one with the fewest functions wins, as it says the most, and then the first.
+            ranked = gather(holes, group(counts, holes).firsts)
+            self._nearest = suspects.nearest_holes(ranked, counted) | self._nearest
 
     def of_function(self, id: int) -> Row:
         """Its liveness and nearest hole."""
@@ -62,81 +63,58 @@ class DoubtTables:
         """The id and kind of the hole that makes `function` possible."""
         if function not in self._nearest:
             return None
-        place, id = self._holes[self._nearest[function]]
-        return id, place[-1]
+        number = self._nearest[function]
+        return self._ids[number], self._kinds[number]
 
-    def holes(self) -> list[Row]:
-        places, names = self._places, self._places.function_names
-        rows = []
-        for number, ((*place, kind), id) in enumerate(self._holes):
-            function = self._function_of(id)
-            text = names.get(id) or excerpt(places.file[id].text, *places.span(id))
-            meaning = kind_named(kind)
-            about = self._counts[number], meaning.why, meaning.advice
-            rows.append((number, kind, *place, text, names[function], function, *about))
-        return rows
-
-    def _function_of(self, id: int) -> int:
-        return id if id in self._places.function_names else self._places.owner(id)
+    def hole_columns(self) -> Columns:
+        places, names, ids, kinds = self._places, self._places.function_names, self._ids, self._kinds
+        texts = [name or text for name, text in zip(map(names.get, ids), places.excerpts_of(ids), strict=True)]
+        whys = pick({kind: kind_named(kind).why for kind in set(kinds)}, kinds)
+        advice = pick({kind: kind_named(kind).advice for kind in set(kinds)}, kinds)
+        where = places.paths_of(ids), *places.spans_of(ids), texts, pick(names, self._functions), self._functions
+        return [cells(range(len(ids))), kinds, *where, self._counts, whys, advice]
 
     def has_merged(self) -> bool:
-        return any(kind_named(place[-1]).merges for place, _ in self._holes)
+        return any(kind_named(kind).merges for kind in set(self._kinds))
 
     def metrics(self) -> dict[str, float]:
         return {
             "live_functions": len(self._live),
             "possible_functions": len(self._possible),
             "dead_functions": len(self._places.function_names) - len(self._live) - len(self._possible),
-            "holes": len(self._holes),
+            "holes": len(self._ids),
         }
 
 
-def count_reached(graph: Graph, starts: Sequence[Sequence[int]], counted: Collection[int]) -> list[int]:
-    """For each group of `starts`, how many of `counted` are among them or behind them. It takes one pass in all."""
-    base = max(chain(graph, *graph.values(), *starts), default=0) + 1
-    graph = {**graph, **dict(enumerate(starts, base))}
-    order = components(compress(count(base), starts), graph)[::-1]
-    number_of = {node: number for number, members in enumerate(order) for node in members}
-    successors = [
-        {number_of[target] for node in members for target in graph.get(node, ())} - {number}
-        for number, members in enumerate(order)
-    ]
-    readers = Counter(successor for each in successors for successor in each)
-    behind: dict[int, BitMap] = {}
-    counts = [0] * len(starts)
-    next_bit = 0
-    for number, members in enumerate(order):
-        # Bits are given in the order of the search, so most sets are a few runs.
-        own = sum(node in counted for node in members if node < base)
-        found = BitMap.union(BitMap(range(next_bit, next_bit + own)), *[behind[each] for each in successors[number]])
-        next_bit += own
-        if members[0] >= base:
-            counts[members[0] - base] = len(found)
-        else:
-            found.run_optimize()
-            behind[number] = found
-        for successor in successors[number]:
-            readers[successor] -= 1
-            if not readers[successor]:
-                del behind[successor]
-    return counts
+class _Suspects:
+    """The graph of `suspects`. It has a node for each hole, then one to leave each id by, and one to enter it by.
 
-
-def nearest_starts(
-    graph: Graph, starts: Sequence[Sequence[int]], counted: Collection[int], sizes: Sequence[int]
-) -> dict[int, int]:
-    """For each of `counted`, the group of `starts` with the fewest of `counted` on the way.
-
-    Of equally near groups the one of least size wins, as it says the most, and then the first.
+    A hole leads to where its ids are left, so a function that is a hole does not hang on itself. A function that is not
+    possible has no way through, since what lies behind a live one does not hang on the hole that leads to it.
     """
-    waiting = [(0, sizes[number], number, node) for number, nodes in enumerate(starts) for node in nodes]
-    heapify(waiting)
-    nearest: dict[int, int] = {}
-    while waiting:
-        distance, size, number, node = heappop(waiting)
-        if node not in nearest:
-            nearest[node] = number
-            for target in graph.get(node, ()):
-                if target not in nearest:
-                    heappush(waiting, (distance + (node in counted), size, number, target))
-    return {node: number for node, number in nearest.items() if node in counted}
+
+    def __init__(self, solution: Solution, ids: Cells, holes: Cells, possible: Set[int], functions: Set[int]) -> None:
+        """`holes` has the number of a hole for each of `ids`."""
+        (sources, targets), _ = columns_of(solution, "suspects", 2)
+        parts = [sources, targets, ids, cells(possible), cells(functions - possible)]
+        numbers, firsts = group(cells(b"".join(parts)))
+        ends = [0, *accumulate(map(len, parts))]
+        sources, targets, ids, possibles, settled = (numbers[start:end] for start, end in pairwise(ends))
+        leaving, entering = len(holes), len(holes) + len(firsts)
+        passable = within(tally(settled, len(firsts)), 0, 0)
+        self._graph = Graph(
+            entering + len(firsts),
+            holes + shifted(sources, leaving) + shifted(passable, entering),
+            shifted(ids, leaving) + shifted(targets, entering) + shifted(passable, leaving),
+        )
+        self._nodes = dict(zip(possible, shifted(possibles, entering), strict=True))
+
+    def count_reached(self, holes: Cells, functions: list[int]) -> Cells:
+        """For each of `holes`, how many of `functions` lie behind it."""
+        return gather(self._graph.count_reached(cells(pick(self._nodes, functions))), holes)
+
+    def nearest_holes(self, holes: Cells, functions: list[int]) -> dict[int, int]:
+        """For those of `functions` that lie behind `holes`, the first hole with the fewest of them on the way."""
+        nodes = cells(pick(self._nodes, functions))
+        nearest = gather(self._graph.nearest_starts(holes, nodes), nodes)
+        return {function: hole for function, hole in zip(functions, nearest, strict=True) if hole != ABSENT}

@@ -1,24 +1,24 @@
 """The call graph in the JSON format of the Jelly analyzer. The edges are written a part at a time."""
 
 import json
-from collections.abc import Callable, Iterable, Sequence
-from itertools import compress, count, islice, repeat
-from operator import is_not
+from collections.abc import Callable, Iterable
+from itertools import islice
 from pathlib import Path
-from typing import TYPE_CHECKING, TextIO
+from typing import TYPE_CHECKING, BinaryIO
 
 from jscfa.atomic import replacing
+from jscfa.datalog.columns import ABSENT, Cells, cells, distinct, filled, format_rows, gather, group, numbering, shifted, sort_pairs
 from jscfa.results.contents import Columns, Tables
-from jscfa.results.edges import ROWS_AT_A_TIME, Pairs
+from jscfa.results.edges import ROWS_AT_A_TIME, in_parts
+from jscfa.results.places import pick
 
 if TYPE_CHECKING:
     from jscfa.results.reader import Database
 
 Select = Callable[..., Columns]
 """Gives the named columns of a table, in its canonical order."""
-Part = tuple[Sequence[int], Sequence[int | None]]
-"""Sites and their callees. One without source is None."""
 _SPAN = ("line", "col", "end_line", "end_col")
+_SEPARATOR = ", "
 
 
 def export_jelly(database: "Database", path: Path) -> None:
@@ -26,61 +26,70 @@ def export_jelly(database: "Database", path: Path) -> None:
         rows = database.rows(f"SELECT {', '.join(names)} FROM {table} ORDER BY {names[0]}")
         return list(zip(*rows, strict=True)) or [()] * len(names)
 
-    def parts() -> Iterable[Part]:
-        _, rows = database.stream("SELECT site_id, callee_id FROM calls")
-        while part := list(islice(rows, ROWS_AT_A_TIME)):
-            yield [site for site, _ in part], [callee for _, callee in part]
-
+    sites, callees = cells(), cells()
+    _, rows = database.stream("SELECT site_id, callee_id FROM calls WHERE callee_id IS NOT NULL")
+    while part := list(islice(rows, ROWS_AT_A_TIME)):
+        sites.extend([site for site, _ in part])
+        callees.extend([callee for _, callee in part])
+    sites, callees = _positions(select("call_sites", "id")[0], sites), _positions(select("functions", "id")[0], callees)
     with replacing(path) as draft:
-        _write(draft, select, parts(), is_partial=bool(database.partial_warning))
+        _write(draft, select, sites, callees, is_partial=bool(database.partial_warning))
 
 
 def write_jelly(tables: Tables, path: Path) -> None:
     """The same, from tables that need not have been written."""
-    callees = [callee if isinstance(callee, int) else None for callee, _ in tables.edges.targets]
-    parts = ((sites, list(map(callees.__getitem__, targets))) for sites, targets in tables.edges.pairs.parts())
-    _write(path, tables.select, parts, is_partial=tables.stopped_by is not None)
+    sites, targets = tables.edges.pairs
+    ids = cells(callee for callee, _ in tables.edges.targets if isinstance(callee, int))
+    callees = _positions(tables.select("functions", "id")[0], ids) + filled(len(tables.edges.targets) - len(ids), ABSENT)
+    _write(path, tables.select, sites, gather(callees, targets), is_partial=tables.stopped_by is not None)
 
 
-def _write(path: Path, select: Select, edges: Iterable[Part], is_partial: bool) -> None:
+def _positions(ascending: Iterable[int], ids: Cells) -> Cells:
+    known = cells(ascending)
+    return gather(numbering(known, known[-1] + 1 if known else 0), ids)
+
+
+def _write(path: Path, select: Select, sites: Cells, callees: Cells, is_partial: bool) -> None:
+    """An edge is a position in `call_sites`, and one in `functions` or else `ABSENT`."""
     listed = zip(*select("files", "path", "status", "entry"), strict=True)
     files = sorted((path, entry) for path, status, entry in listed if status != "skipped")
     file_numbers = {path: number for number, (path, _) in enumerate(files)}
 
-    def places(table: str) -> dict[int, str]:
-        ids, paths, *span = select(table, "id", "file", *_SPAN)
-        numbers = zip(map(file_numbers.__getitem__, paths), *span, strict=True)
-        return dict(zip(ids, map("%d:%d:%d:%d:%d".__mod__, numbers), strict=True))
+    def places(table: str) -> list[Cells]:
+        paths, *span = select(table, "file", *_SPAN)
+        return [cells(pick(file_numbers, paths)), *map(cells, span)]
 
-    functions, sites = places("functions"), places("call_sites")
-    function_numbers: dict[int | None, int] = dict(zip(functions, count()))
-    # The format knows a call by its place, so sites that share one are one call.
-    call_numbers = dict(zip(dict.fromkeys(sites.values()), count(len(functions))))
-    calls = dict(zip(sites, map(call_numbers.__getitem__, sites.values()), strict=True))
-    site_ids, owners = select("call_sites", "id", "caller_id")
-    callers = dict(zip(site_ids, map(function_numbers.__getitem__, owners), strict=True))
-    fun2fun, call2fun = Pairs(), Pairs()
-    for part in edges:
-        has_source = list(map(is_not, part[1], repeat(None)))
-        calling = list(compress(part[0], has_source))
-        callees = list(map(function_numbers.__getitem__, compress(part[1], has_source)))
-        fun2fun.add(map(callers.__getitem__, calling), callees)
-        call2fun.add(map(calls.__getitem__, calling), callees)
-    head = {
-        "entries": [path for path, entry in files if entry],
-        "files": list(file_numbers),
-        "functions": dict(enumerate(functions.values())),
-        "calls": dict(zip(call_numbers.values(), call_numbers, strict=True)),
-    }
-    with path.open("w", encoding="utf-8") as file:
-        file.write(json.dumps(head, check_circular=False).removesuffix("}"))
-        _write_pairs(file, "fun2fun", fun2fun)
-        _write_pairs(file, "call2fun", call2fun)
-        file.write(', "partial": true}\n' if is_partial else "}\n")
+    functions, site_places = places("functions"), places("call_sites")
+    count = len(functions[0])
+    # The format knows a call by its place, so sites that share one are one call, numbered as the first of them comes.
+    groups, firsts = group(*site_places)
+    calls = shifted(gather(group(firsts).numbers, groups), count)
+    call_places = [gather(column, distinct(firsts)) for column in site_places]
+    callers = _positions(select("functions", "id")[0], cells(select("call_sites", "caller_id")[0]))
+    head = {"entries": [path for path, entry in files if entry], "files": list(file_numbers)}
+    with path.open("wb") as file:
+        file.write(json.dumps(head).removesuffix("}").encode())
+        _write_places(file, "functions", 0, functions)
+        _write_places(file, "calls", count, call_places)
+        _write_pairs(file, "fun2fun", gather(callers, sites), callees[:])
+        _write_pairs(file, "call2fun", gather(calls, sites), callees)
+        file.write(b', "partial": true}\n' if is_partial else b"}\n")
 
 
-def _write_pairs(file: TextIO, name: str, pairs: Pairs) -> None:
-    file.write(f', "{name}": [')
-    for number, part in enumerate(pairs.parts()):
-        file.write(", " * bool(number) + ", ".join(map("[%d, %d]".__mod__, zip(*part, strict=True))))
-    file.write("]")
+def _write_places(file: BinaryIO, name: str, first: int, places: list[Cells]) -> None:
+    file.write(f', "{name}": {{'.encode())
+    _write_items(file, '"%": "%:%:%:%:%"', cells(range(first, first + len(places[0]))), *places)
+    file.write(b"}")
+
+
+def _write_pairs(file: BinaryIO, name: str, firsts: Cells, seconds: Cells) -> None:
+    sort_pairs(firsts, seconds)
+    file.write(f', "{name}": ['.encode())
+    _write_items(file, "[%, %]", firsts, seconds)
+    file.write(b"]")
+
+
+def _write_items(file: BinaryIO, form: str, *columns: Cells) -> None:
+    for number, part in enumerate(in_parts(*columns)):
+        text = format_rows(_SEPARATOR + form, *part)
+        file.write(text if number else text.removeprefix(_SEPARATOR.encode()))

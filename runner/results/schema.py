@@ -67,12 +67,14 @@ YIELDING = ("holes", "entries")
 TARGETS, EDGES = "temp.targets", "calls"
 EDGE_COLUMNS = _columns(
     {
-        TARGETS: "target INTEGER, callee VARCHAR, callee_id INTEGER, callee_file VARCHAR, callee_line INTEGER, "
-        "kind VARCHAR",
-        EDGES: "site_id INTEGER, target INTEGER",
+        TARGETS: "callee VARCHAR, callee_id INTEGER, callee_file VARCHAR, callee_line INTEGER, kind VARCHAR",
+        EDGES: "site INTEGER, target INTEGER",
     }
 )
-"""`calls` gets to the writer in this form, after `call_sites`. A row for each edge would take too much memory."""
+"""`calls` gets to the writer in this form, after `call_sites`: each edge as a position in that and one in the targets.
+
+A whole row for each edge would take too much memory. The targets are not stored.
+"""
 
 POINTS_TO_VIEW = """
 CREATE VIEW points_to AS

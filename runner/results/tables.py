@@ -58,13 +58,13 @@ def tabulate(
         tables.put_columns("internal.expressions", values.expressions)
     tables.put_columns("internal.variables", values.variables)
     tables.put_columns("internal.set_members", values.set_members())
-    tables.put("internal.value_descriptions", values.values())
+    tables.put_columns("internal.value_descriptions", values.value_columns())
     tables.put("listeners", values.listeners())
     stopped_by = stopped_by or (budget.reason if budget else None)
     doubt = DoubtTables(places, solution, is_partial=stopped_by is not None or solution.partial)
     liveness = zip(*map(doubt.of_function, places.function_names), strict=True)
     tables.put_columns("functions", [*calls.function_columns(), *liveness])
-    tables.put(tables.stored_name("holes"), doubt.holes())
+    tables.put_columns(tables.stored_name("holes"), doubt.hole_columns())
     for table, rows in application_tables(program, doubt, solution).items():
         tables.put(tables.stored_name(table), rows)
     for table, rows in layer_tables(layers, program, places, values, solution).items():

@@ -1,26 +1,19 @@
 """The tables of values: what variables hold, with each distinct set stored once, and who listens to what."""
 
-from array import array
-from collections.abc import Sequence
-from itertools import compress, count, repeat
-from operator import itemgetter, mul
+from collections import defaultdict
+from itertools import count
+from operator import mul
 from struct import Struct
-from typing import TypeVar
 
-from pyroaring import AbstractBitMap
-
+from jscfa.datalog.columns import ABSENT, Cells, cells, distinct, filled, gather, group, image, in_text_order, scatter, table_of, within
 from jscfa.engines.interface import Row, Solution
+from jscfa.engines.packing import columns_of, sets_of
 from jscfa.extractor.facts import Program
 from jscfa.extractor.symbols import unescape
 from jscfa.results.contents import Columns
-from jscfa.results.places import Places, excerpt, pick
+from jscfa.results.places import Places, pick
 
 _CELL = Struct("i")
-_FEW_VALUES = 8
-
-Key = TypeVar("Key")
-Description = tuple[int, str, str]
-"""Origin, kind and text."""
 
 
 def refined_variables(program: Program) -> set[int]:
@@ -40,54 +33,55 @@ class ValueTables:
     def __init__(self, program: Program, places: Places, solution: Solution) -> None:
         self._places = places
         self._solution = solution
-        described: dict[int, Description] = {}
-        for value, kind, origin, text in solution.rows("value_description"):
-            # What a library model makes has no place in the source.
-            description = origin if origin < program.id_count else -1, kind, text
-            if value not in described or description < described[value]:
-                described[value] = description
-        self._descriptions = sorted(set(described.values()))
-        numbers = {description: number for number, description in enumerate(self._descriptions)}
-        self._value_ids = {value: numbers[description] for value, description in described.items()}
-        self._labels = [self._label(*description) for description in self._descriptions]
+        self._value_ids, self._origins, self._kinds, texts = _descriptions(solution, program.id_count)
+        self._labels = self._labelled(texts)
 
-        self._set_ids: dict[bytes, int] = {}
+        [keys], sets, members = sets_of(solution, "points_to")
+        # The key -1 is what merged calls return, which is no variable of the source.
+        in_source = within(keys, 0)
+        keys, sets = gather(keys, in_source), gather(sets, in_source)
+        numbers, firsts = group(sets)
+        drafts: dict[bytes, int] = defaultdict(count().__next__, {b"": ABSENT})
+        shown = cells([drafts[image(self._value_ids, members(number))] for number in gather(sets, firsts)])
+        self._drafts = list(drafts)[1:]
+        """The packed ids of the members of each set, in an order that depends on the engine. `held` has positions here."""
+        held = table_of(keys, gather(shown, numbers), program.id_count)
+
+        self._set_ids: dict[bytes, int] = defaultdict(count().__next__)
         """By the packed ids of their members."""
-        self._set_ids_by_engine_form: dict[bytes, int | None] = {}
-        held = dict(solution.sets("points_to"))
-        held.pop(-1, None)  # What merged calls return, which is no variable of the source.
-        self.variables = self._variable_columns(self._named_sets(program, held))
+        refined = refined_variables(program)
+        self.variables = self._variable_columns(program, held, refined and refined.intersection(keys))
         self.expressions = self._expression_columns(held)
 
-    def values(self) -> list[Row]:
-        return [
-            (id, self._labels[id], kind, *self._places.file_and_line(origin))
-            for id, (origin, kind, _) in enumerate(self._descriptions)
-        ]
+    def value_columns(self) -> Columns:
+        # Those without a place come first.
+        placed = gather(self._origins, within(self._origins, 0))
+        nowhere = [None] * (len(self._origins) - len(placed))
+        where = [*nowhere, *self._places.paths_of(placed)], [*nowhere, *gather(self._places.line, placed)]
+        return [cells(range(len(self._origins))), self._labels, self._kinds, *where]
 
     def shown(self, value: int) -> Row:
         """The text, kind, file and line of one of the engine's values."""
-        id = self._value_ids.get(value)
-        if id is None:
+        id = self._id_of(value)
+        if id == ABSENT:
             return None, None, None, None
-        origin, kind, _ = self._descriptions[id]
-        return self._labels[id], kind, *self._places.file_and_line(origin)
+        return self._labels[id], self._kinds[id], *self._places.file_and_line(self._origins[id])
 
-    def set_members(self) -> "tuple[array[int], array[int]]":
+    def set_members(self) -> tuple[Cells, Cells]:
         """Two columns, not rows: there can be many millions."""
         numbered = map(mul, map(_CELL.pack, count()), self._sizes())
-        return array("i", b"".join(numbered)), array("i", b"".join(self._set_ids))
+        return cells(b"".join(numbered)), cells(b"".join(self._set_ids))
 
     def listeners(self) -> list[Row]:
         places = self._places
         found = {
-            (site, self._value_ids[target], event, handler)
+            (site, self._id_of(target), event, handler)
             for site, target, event, handler in self._solution.rows("listener")
-            if target in self._value_ids
+            if self._id_of(target) != ABSENT
         }
         rows = []
         for site, target, event, handler in sorted(found):
-            origin = self._descriptions[target][0]
+            origin = self._origins[target]
             where = *places.file_and_line(site), places.col[site]
             what = self._labels[target], *places.file_and_line(origin), unescape(event)
             rows.append((*where, *what, places.function_names[handler], handler, *places.file_and_line(handler)))
@@ -99,64 +93,65 @@ class ValueTables:
     def _sizes(self) -> list[int]:
         return [len(members) // _CELL.size for members in self._set_ids]
 
-    def _label(self, origin: int, kind: str, text: str) -> str:
-        """The rules know no names and no source, so where they give no text it is found here."""
-        places = self._places
-        if text:
-            return unescape(text)
-        if origin < 0:
-            return f"<any {kind}>" if kind in ("string", "number") else f"<{kind}>"
-        name = places.function_names.get(origin)
-        if name is None:
-            return excerpt(places.file[origin].text, *places.span(origin)) or f"<{kind}>"
-        return {"function": name, "prototype": f"{name}.prototype"}.get(kind, f"<{kind} of {name}>")
+    def _id_of(self, value: int) -> int:
+        return self._value_ids[value] if 0 <= value < len(self._value_ids) else ABSENT
 
-    @staticmethod
-    def _named_sets(program: Program, held: dict[int, AbstractBitMap]) -> dict[Row, AbstractBitMap]:
-        """What each name holds at each place, where it can have several ids."""
-        named: dict[Row, AbstractBitMap] = {}
-        counted = refined_variables(program) & held.keys() or held
+    def _labelled(self, texts: tuple[str, ...]) -> tuple[str, ...]:
+        """The rules know no names and no source, so where they give no text it is found here."""
+        names = self._places.function_names
+        labels, quoted = list(map(unescape, texts)), []
+        for id in [id for id, text in enumerate(texts) if not text]:
+            origin, kind = self._origins[id], self._kinds[id]
+            if origin < 0:
+                labels[id] = f"<any {kind}>" if kind in ("string", "number") else f"<{kind}>"
+            elif (name := names.get(origin)) is None:
+                quoted.append(id)
+            elif kind == "function":
+                labels[id] = name
+            else:
+                labels[id] = f"{name}.prototype" if kind == "prototype" else f"<{kind} of {name}>"
+        for id, text in zip(quoted, self._places.excerpts_of(gather(self._origins, cells(quoted))), strict=True):
+            labels[id] = text or f"<{self._kinds[id]}>"
+        return tuple(labels)
+
+    def _variable_columns(self, program: Program, held: Cells, refined: set[int]) -> Columns:
+        """What each name holds at each place, where it can have several ids. If any are `refined`, only those count."""
+        named: dict[Row, bytes] = {}
+        several: dict[Row, set[bytes]] = defaultdict(set)
         for file in program.files:
             base = file.base
             for id, name, function, line, col in file.facts.variables if file.facts else ():
-                if base + id in counted:
-                    place, values = (base + function, line, col, name), held[base + id]
-                    if named.setdefault(place, values) is not values:
-                        named[place] = named[place] | values
-        return named
-
-    def _variable_columns(self, named: dict[Row, AbstractBitMap]) -> Columns:
+                if (draft := held[base + id]) != ABSENT and (not refined or base + id in refined):
+                    place, members = (base + function, line, col, name), self._drafts[draft]
+                    if named.setdefault(place, members) is not members:
+                        several[place].add(members)
+        every_id = cells(range(len(self._origins)))
+        for place, others in several.items():
+            named[place] = image(every_id, b"".join([named[place], *others]))
         places = sorted(named)
-        places, set_ids = self._with_values(places, pick(named, places))
-        return [*(tuple(map(itemgetter(column), places)) for column in (3, 0, 1, 2)), set_ids]
+        functions, lines, cols, names = zip(*places, strict=True) if places else [()] * 4
+        return [names, cells(functions), cells(lines), cells(cols), cells(pick(self._set_ids, pick(named, places)))]
 
-    def _expression_columns(self, held: dict[int, AbstractBitMap]) -> Columns:
-        ids = sorted(held)
-        ids, set_ids = self._with_values(ids, pick(held, ids))
-        return [self._places.owners_of(ids), *self._places.spans_of(ids), set_ids]
+    def _expression_columns(self, held: Cells) -> Columns:
+        ids = within(held, 0)
+        drafts = gather(held, ids)
+        by_first_use = gather(drafts, distinct(group(drafts).firsts))
+        set_ids = table_of(by_first_use, cells(pick(self._set_ids, pick(self._drafts, by_first_use))), len(self._drafts))
+        return [self._places.owners_of(ids), *self._places.spans_of(ids), gather(set_ids, drafts)]
 
-    def _with_values(self, keys: list[Key], sets: Sequence[AbstractBitMap]) -> tuple[list[Key], Sequence[int]]:
-        """The keys whose set has something to show, and the ids of those sets. Equal sets are often one object."""
-        objects = list(map(id, sets))
-        known = {object: self._set_id(values) for object, values in dict(zip(objects, sets, strict=True)).items()}
-        set_ids = pick(known, objects)
-        if None not in known.values():
-            return keys, set_ids
-        shown = [set_id is not None for set_id in set_ids]
-        return list(compress(keys, shown)), tuple(compress(set_ids, shown))
 
-    def _set_id(self, values: AbstractBitMap) -> int | None:
-        """None if there is nothing to show. Only the first of many large equal sets is walked."""
-        if len(values) <= _FEW_VALUES:
-            return self._numbered(values)
-        engine_form = values.serialize()
-        if engine_form not in self._set_ids_by_engine_form:
-            self._set_ids_by_engine_form[engine_form] = self._numbered(values)
-        return self._set_ids_by_engine_form[engine_form]
-
-    def _numbered(self, values: AbstractBitMap) -> int | None:
-        found = set(map(self._value_ids.get, values.to_array(), repeat(-1)))
-        found.discard(-1)
-        if not found:
-            return None
-        return self._set_ids.setdefault(array("i", sorted(found)).tobytes(), len(self._set_ids))
+def _descriptions(solution: Solution, id_count: int) -> tuple[Cells, Cells, tuple[str, ...], tuple[str, ...]]:
+    """The id for each of the engine's values, and the origin, kind and text for each id."""
+    (values, kinds, origins, texts), symbols = columns_of(solution, "value_description", 4)
+    (kinds, kind_names), (texts, text_names) = in_text_order(kinds, symbols), in_text_order(texts, symbols)
+    # What a library model makes has no place in the source.
+    modelled = within(origins, id_count)
+    scatter(origins, modelled, filled(len(modelled), -1))
+    # A value with several descriptions takes the least.
+    ranks = group(origins, kinds, texts).numbers
+    rows = group(values, ranks).firsts
+    rows = gather(rows, group(gather(values, rows)).firsts)
+    values, (ids, firsts) = gather(values, rows), group(gather(ranks, rows))
+    rows = gather(rows, firsts)
+    value_ids = table_of(values, ids, values[-1] + 1 if values else 0)
+    return value_ids, gather(origins, rows), pick(kind_names, gather(kinds, rows)), pick(text_names, gather(texts, rows))

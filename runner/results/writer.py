@@ -1,7 +1,7 @@
 """Writes a results file, whole or not at all."""
 
 import time
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from pathlib import Path
 
 import duckdb
@@ -29,11 +29,15 @@ _CONFIG = {
 }
 _MANY_ROWS = 20_000
 _LEAST_BYTES = 64 << 20
+# Indexing lists takes half the time of a join, which would need a sort after it. One thread keeps the rows in order.
 _ADD_CALLS = f"""
 INSERT INTO calls
-SELECT caller, callee, caller_id, callee_id, file, line, col, callee_file, callee_line, kind, site_id
-FROM part JOIN (FROM call_sites WHERE id BETWEEN {{first}} AND {{last}}) ON id = site_id JOIN {TARGETS} USING (target)
-ORDER BY site_id, target
+SELECT caller[s], callee[t], caller_id[s], callee_id[t], file[s], line[s], col[s], callee_file[t], callee_line[t],
+       kind[t], id[s]
+FROM (SELECT site - {{first}} + 1 AS s, target + 1 AS t FROM part),
+     (SELECT list(COLUMNS(['id', 'caller', 'caller_id', 'file', 'line', 'col']))
+      FROM call_sites WHERE id BETWEEN {{first_id}} AND {{last_id}}),
+     (SELECT list(COLUMNS(*)) FROM {TARGETS})
 """
 
 
@@ -61,8 +65,11 @@ def write_tables(path: Path, tables: Iterable[Table], room: float = float("inf")
             with duckdb.connect(draft, config={**_CONFIG}) as database:
                 database.execute("SET enable_progress_bar = false; BEGIN; CREATE SCHEMA internal")
                 _create(database, "calls", COLUMNS["calls"])
+                site_ids: Sequence[int] = ()
                 for table in tables:
-                    _store(database, table, room)
+                    if table[0] == "call_sites":
+                        site_ids = table[2][0]
+                    _store(database, table, room, site_ids)
                 database.execute(f"{POINTS_TO_VIEW}; COMMIT; CHECKPOINT")
             _check_replaceable(path, checked)
     except duckdb.Error as error:
@@ -78,7 +85,7 @@ def _creating(name: str) -> str:
     return f"CREATE {'TEMP' * (name == TARGETS)} TABLE {_quoted(name)}"
 
 
-def _store(database: duckdb.DuckDBPyConnection, table: Table, room: float) -> None:
+def _store(database: duckdb.DuckDBPyConnection, table: Table, room: float, site_ids: Sequence[int]) -> None:
     name, types, columns = table
     if not columns[0]:
         _create(database, name, types)
@@ -88,7 +95,8 @@ def _store(database: duckdb.DuckDBPyConnection, table: Table, room: float) -> No
     for start in range(0, len(columns[0]), ROWS_AT_A_TIME):
         database.register("part", arrow_table(types, [column[start : start + ROWS_AT_A_TIME] for column in columns]))
         if name == EDGES:
-            database.execute(_ADD_CALLS.format(first=columns[0][0], last=columns[0][-1]))
+            first, last = columns[0][0], columns[0][-1]
+            database.execute(_ADD_CALLS.format(first=first, first_id=site_ids[first], last_id=site_ids[last]))
         elif start:
             database.execute(f"INSERT INTO {_quoted(name)} FROM part")
         else:

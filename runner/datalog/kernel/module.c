@@ -1,5 +1,6 @@
 /* The module `jscfa.datalog._kernel`: makes engines, gives them plans, and runs them. */
 #include "binding.h"
+#include "columns.h"
 #include "plan.h"
 
 Relation *relation_at(Kernel *kernel, unsigned number) {
@@ -347,6 +348,7 @@ PyMODINIT_FUNC PyInit__kernel(void) {
     static PyType_Spec spec = {"jscfa.datalog._kernel.Kernel", sizeof(Kernel), 0, Py_TPFLAGS_DEFAULT, slots};
     PyObject *module = PyModule_Create(&definition), *type = module ? PyType_FromSpec(&spec) : NULL;
     if (!type || PyModule_AddObjectRef(module, "Kernel", type) || PyModule_AddIntConstant(module, "MAX_WIDTH", MAX_WIDTH)
+        || PyModule_AddFunctions(module, column_functions)
         || PyModule_AddStringConstant(module, "OPERATIONS", OPERATIONS(AS_NAME))
         || PyModule_AddStringConstant(module, "ESTIMATES", ESTIMATES(AS_NAME))
         || PyModule_AddStringConstant(module, "FUNCTORS", FUNCTORS(AS_NAME))) {

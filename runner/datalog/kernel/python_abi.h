@@ -16,6 +16,15 @@ typedef struct PyTypeObject PyTypeObject;
 typedef struct PyThreadState PyThreadState;
 typedef struct { Py_ssize_t ob_refcnt; PyTypeObject *ob_type; } PyObject;
 typedef struct { const char *name; PyObject *(*method)(PyObject *, PyObject *); int flags; const char *doc; } PyMethodDef;
+typedef struct {
+    void *buf;
+    PyObject *obj;
+    Py_ssize_t len, itemsize;
+    int readonly, ndim;
+    char *format;
+    Py_ssize_t *shape, *strides, *suboffsets;
+    void *internal;
+} Py_buffer;
 typedef struct { int slot; void *function; } PyType_Slot;
 typedef struct { const char *name; int basicsize, itemsize; unsigned flags; PyType_Slot *slots; } PyType_Spec;
 typedef struct {
@@ -29,6 +38,8 @@ typedef struct {
 #define PyModuleDef_HEAD_INIT {{1, NULL}, NULL, 0, NULL}
 #define PyMODINIT_FUNC __attribute__((visibility("default"))) PyObject *
 #define METH_VARARGS 1
+#define PyBUF_SIMPLE 0
+#define PyBUF_WRITABLE 1
 #define Py_TPFLAGS_DEFAULT 0
 #define Py_tp_dealloc 52
 #define Py_tp_methods 64
@@ -58,13 +69,14 @@ extern PyObject _Py_NoneStruct, _Py_TrueStruct, *PyExc_IndexError, *PyExc_Runtim
 extern PyTypeObject PyFloat_Type, PyList_Type;
 
 void Py_DecRef(PyObject *), PyObject_Free(void *), PyErr_Clear(void), PyErr_SetString(PyObject *, const char *);
-void PyEval_RestoreThread(PyThreadState *);
+void PyEval_RestoreThread(PyThreadState *), PyBuffer_Release(Py_buffer *);
 PyThreadState *PyEval_SaveThread(void), *PyThreadState_Get(void);
 int PyArg_ParseTuple(PyObject *, const char *, ...);
 int PyArg_ParseTupleAndKeywords(PyObject *, PyObject *, const char *, char **, ...);
 int PyErr_CheckSignals(void), PyObject_IsTrue(PyObject *), PyList_Append(PyObject *, PyObject *);
 int PyType_IsSubtype(PyTypeObject *, PyTypeObject *), PyModule_AddObjectRef(PyObject *, const char *, PyObject *);
 int PyModule_AddIntConstant(PyObject *, const char *, long), PyModule_AddStringConstant(PyObject *, const char *, const char *);
+int PyModule_AddFunctions(PyObject *, PyMethodDef *), PyObject_GetBuffer(PyObject *, Py_buffer *, int);
 unsigned long PyType_GetFlags(PyTypeObject *);
 long long PyLong_AsLongLongAndOverflow(PyObject *, int *);
 double PyFloat_AsDouble(PyObject *), PyLong_AsDouble(PyObject *);

@@ -81,7 +81,7 @@ def test_a_row_from_before_its_guard_keeps_its_derivation():
 def test_outlines_leave_out_inner_records():
     run = start({"new": [(1, ("Pair", (id, None), "a")) for id in range(3)] + objects(2, 7)})
     run.solve()
-    assert run.outlines("new", sorted(run.rows("new"))) == ['1\t$Pair(_, "a")'] * 3 + ["2\t$O(7)"]
+    assert run.outlines("new") == ['1\t$Pair(_, "a")', "2\t$O(7)"]
 
 
 @pytest.mark.parametrize("earlier", [None, ["holds"], ["empty"], ["has", "called"]])
