@@ -21,7 +21,6 @@ from jscfa.options import Options
 
 if TYPE_CHECKING:
     from jscfa.analysis.pipeline import Solved
-    from jscfa.reachability.holes import Hole
     from jscfa.results.contents import Tables
 
 _WARNINGS_SHOWN = 5
@@ -169,7 +168,6 @@ def _warn(tables: "Tables", told: set[tuple[str | None, str]] | None = None) -> 
 
 
 def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -> list[str]:
-    from jscfa.reachability.holes import holes_of
     from jscfa.results.hole_kinds import kind_named
 
     metrics, is_folder = tables.metrics, any(map(os.path.isdir, options.paths))
@@ -185,9 +183,9 @@ def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -
     if options.typestate is not None:
         violations = len(tables.columns["violations"][0])
         lines.append(f"  {counted(violations, 'bad transition')}, in the table `violations`")
-    holes = holes_of(tables)
-    lines += _worst(holes)
-    if merged := sum(kind_named(hole.kind).merges for hole in holes):
+    lines += _worst(tables)
+    kinds = Counter(*tables.select(tables.stored_name("holes"), "kind"))
+    if merged := sum(count for kind, count in kinds.items() if kind_named(kind).merges):
         lines.append(
             f"To bound the cost, values or contexts were merged at {counted(merged, 'place')}. "
             "Calls that depend on those may list too many targets."
@@ -206,12 +204,12 @@ def _summary(tables: "Tables", options: Options, output: Path, seconds: float) -
     ]
 
 
-def _worst(holes: list["Hole"]) -> list[str]:
-    from jscfa.reachability.holes import worst_holes
+def _worst(tables: "Tables") -> list[str]:
+    from jscfa.reachability.holes import holes_of, worst_holes
 
-    worst = worst_holes(holes, _HOLES_SHOWN)
+    worst = worst_holes(holes_of(tables), _HOLES_SHOWN)
     lines = (
-        [f"The table `holes` has {counted(len(holes), 'hole')}. The worst, by what may lie behind them:"]
+        [f"The table `holes` has {counted(tables.metrics['holes'], 'hole')}. The worst, by what may lie behind them:"]
         if worst
         else []
     )

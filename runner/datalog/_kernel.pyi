@@ -23,8 +23,8 @@ def within(out: WriteableBuffer, column: ReadableBuffer, least: int, most: int, 
     """How many positions it wrote."""
 
 def tally(counts: WriteableBuffer, positions: ReadableBuffer, /) -> None: ...
-def image(table: ReadableBuffer, positions: ReadableBuffer, /) -> bytes:
-    """What the table has at these positions, sorted and distinct. It skips negative cells, and positions it lacks."""
+def image(keys: ReadableBuffer, values: ReadableBuffer, wanted: ReadableBuffer, /) -> bytes:
+    """The values of those of `wanted` that are among the ascending `keys`: sorted, distinct and not negative."""
 
 def format_rows(form: str, /, *columns: ReadableBuffer) -> bytes:
     """In UTF-8: `form` once for each row, with the row's cells in place of its `%` signs."""

@@ -1,5 +1,6 @@
 """The holes of a stored analysis."""
 
+from collections.abc import Iterable, Iterator
 from typing import TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -31,13 +32,15 @@ def read_holes(database: "Database") -> list[Hole]:
     return [Hole(*row) for row in database.rows(query)]
 
 
-def holes_of(tables: "Tables") -> list[Hole]:
-    """The same, before the tables are written."""
-    rows = tables.rows(tables.stored_name("holes"), *Hole._fields)
-    return sorted(map(Hole._make, rows), key=lambda hole: -hole.functions)
+def holes_of(tables: "Tables") -> Iterator[Hole]:
+    """The same, before the tables are written. Each is made only when it is asked for."""
+    table = tables.stored_name("holes")
+    columns, [counts] = tables.select(table, *Hole._fields), tables.select(table, "functions")
+    for row in sorted(range(len(counts)), key=counts.__getitem__, reverse=True):
+        yield Hole._make(column[row] for column in columns)
 
 
-def worst_holes(holes: list[Hole], count: int) -> list[Hole]:
+def worst_holes(holes: Iterable[Hole], count: int) -> list[Hole]:
     """The first that functions hang on, one for each place."""
     found: dict[object, Hole] = {}
     for hole in holes:

@@ -3,7 +3,20 @@
 from collections.abc import Set
 from itertools import accumulate, compress, pairwise
 
-from jscfa.datalog.columns import ABSENT, Cells, Graph, cells, filled, gather, group, in_text_order, scatter, shifted, tally, within
+from jscfa.datalog.columns import (
+    ABSENT,
+    Cells,
+    Graph,
+    cells,
+    filled,
+    gather,
+    group,
+    in_text_order,
+    scatter,
+    shifted,
+    tally,
+    within,
+)
 from jscfa.engines.interface import Row, Solution
 from jscfa.engines.packing import columns_of
 from jscfa.extractor.symbols import unescape

@@ -7,7 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, BinaryIO
 
 from jscfa.atomic import replacing
-from jscfa.datalog.columns import ABSENT, Cells, cells, distinct, filled, format_rows, gather, group, numbering, shifted, sort_pairs
+from jscfa.datalog.columns import (
+    ABSENT,
+    Cells,
+    cells,
+    distinct,
+    filled,
+    format_rows,
+    gather,
+    group,
+    numbering,
+    shifted,
+    sort_pairs,
+)
 from jscfa.results.contents import Columns, Tables
 from jscfa.results.edges import ROWS_AT_A_TIME, in_parts
 from jscfa.results.places import pick
@@ -23,7 +35,8 @@ _SEPARATOR = ", "
 
 def export_jelly(database: "Database", path: Path) -> None:
     def select(table: str, *names: str) -> Columns:
-        rows = database.rows(f"SELECT {', '.join(names)} FROM {table} ORDER BY {names[0]}")
+        key = "path" if table == "files" else "id"
+        rows = database.rows(f"SELECT {', '.join(names)} FROM {table} ORDER BY {key}")
         return list(zip(*rows, strict=True)) or [()] * len(names)
 
     sites, callees = cells(), cells()
@@ -40,7 +53,9 @@ def write_jelly(tables: Tables, path: Path) -> None:
     """The same, from tables that need not have been written."""
     sites, targets = tables.edges.pairs
     ids = cells(callee for callee, _ in tables.edges.targets if isinstance(callee, int))
-    callees = _positions(tables.select("functions", "id")[0], ids) + filled(len(tables.edges.targets) - len(ids), ABSENT)
+    callees = _positions(tables.select("functions", "id")[0], ids) + filled(
+        len(tables.edges.targets) - len(ids), ABSENT
+    )
     _write(path, tables.select, sites, gather(callees, targets), is_partial=tables.stopped_by is not None)
 
 

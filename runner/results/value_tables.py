@@ -1,11 +1,25 @@
 """The tables of values: what variables hold, with each distinct set stored once, and who listens to what."""
 
+from bisect import bisect_left
 from collections import defaultdict
 from itertools import count
 from operator import mul
 from struct import Struct
 
-from jscfa.datalog.columns import ABSENT, Cells, cells, distinct, filled, gather, group, image, in_text_order, scatter, table_of, within
+from jscfa.datalog.columns import (
+    ABSENT,
+    Cells,
+    cells,
+    distinct,
+    filled,
+    gather,
+    group,
+    image,
+    in_text_order,
+    scatter,
+    table_of,
+    within,
+)
 from jscfa.engines.interface import Row, Solution
 from jscfa.engines.packing import columns_of, sets_of
 from jscfa.extractor.facts import Program
@@ -33,25 +47,15 @@ class ValueTables:
     def __init__(self, program: Program, places: Places, solution: Solution) -> None:
         self._places = places
         self._solution = solution
-        self._value_ids, self._origins, self._kinds, texts = _descriptions(solution, program.id_count)
+        self._values, self._value_ids, self._origins, self._kinds, texts = _descriptions(solution, program.id_count)
         self._labels = self._labelled(texts)
 
-        [keys], sets, members = sets_of(solution, "points_to")
-        # The key -1 is what merged calls return, which is no variable of the source.
-        in_source = within(keys, 0)
-        keys, sets = gather(keys, in_source), gather(sets, in_source)
-        numbers, firsts = group(sets)
-        drafts: dict[bytes, int] = defaultdict(count().__next__, {b"": ABSENT})
-        shown = cells([drafts[image(self._value_ids, members(number))] for number in gather(sets, firsts)])
-        self._drafts = list(drafts)[1:]
-        """The packed ids of the members of each set, in an order that depends on the engine. `held` has positions here."""
-        held = table_of(keys, gather(shown, numbers), program.id_count)
-
+        keys, held, drafts = _held_sets(solution, self._values, self._value_ids, program.id_count)
         self._set_ids: dict[bytes, int] = defaultdict(count().__next__)
-        """By the packed ids of their members."""
+        """By the packed ids of their members. A look-up numbers a new one."""
         refined = refined_variables(program)
-        self.variables = self._variable_columns(program, held, refined and refined.intersection(keys))
-        self.expressions = self._expression_columns(held)
+        self.variables = self._variable_columns(program, held, drafts, refined and refined.intersection(keys))
+        self.expressions = self._expression_columns(held, drafts)
 
     def value_columns(self) -> Columns:
         # Those without a place come first.
@@ -94,7 +98,8 @@ class ValueTables:
         return [len(members) // _CELL.size for members in self._set_ids]
 
     def _id_of(self, value: int) -> int:
-        return self._value_ids[value] if 0 <= value < len(self._value_ids) else ABSENT
+        at = bisect_left(self._values, value)
+        return self._value_ids[at] if at < len(self._values) and self._values[at] == value else ABSENT
 
     def _labelled(self, texts: tuple[str, ...]) -> tuple[str, ...]:
         """The rules know no names and no source, so where they give no text it is found here."""
@@ -114,7 +119,7 @@ class ValueTables:
             labels[id] = text or f"<{self._kinds[id]}>"
         return tuple(labels)
 
-    def _variable_columns(self, program: Program, held: Cells, refined: set[int]) -> Columns:
+    def _variable_columns(self, program: Program, held: Cells, drafts: list[bytes], refined: set[int]) -> Columns:
         """What each name holds at each place, where it can have several ids. If any are `refined`, only those count."""
         named: dict[Row, bytes] = {}
         several: dict[Row, set[bytes]] = defaultdict(set)
@@ -122,26 +127,41 @@ class ValueTables:
             base = file.base
             for id, name, function, line, col in file.facts.variables if file.facts else ():
                 if (draft := held[base + id]) != ABSENT and (not refined or base + id in refined):
-                    place, members = (base + function, line, col, name), self._drafts[draft]
+                    place, members = (base + function, line, col, name), drafts[draft]
                     if named.setdefault(place, members) is not members:
                         several[place].add(members)
         every_id = cells(range(len(self._origins)))
         for place, others in several.items():
-            named[place] = image(every_id, b"".join([named[place], *others]))
+            named[place] = image(every_id, every_id, b"".join([named[place], *others]))
         places = sorted(named)
         functions, lines, cols, names = zip(*places, strict=True) if places else [()] * 4
         return [names, cells(functions), cells(lines), cells(cols), cells(pick(self._set_ids, pick(named, places)))]
 
-    def _expression_columns(self, held: Cells) -> Columns:
+    def _expression_columns(self, held: Cells, drafts: list[bytes]) -> Columns:
         ids = within(held, 0)
-        drafts = gather(held, ids)
-        by_first_use = gather(drafts, distinct(group(drafts).firsts))
-        set_ids = table_of(by_first_use, cells(pick(self._set_ids, pick(self._drafts, by_first_use))), len(self._drafts))
-        return [self._places.owners_of(ids), *self._places.spans_of(ids), gather(set_ids, drafts)]
+        used = gather(held, ids)
+        by_first_use = gather(used, distinct(group(used).firsts))
+        set_ids = table_of(by_first_use, cells(pick(self._set_ids, pick(drafts, by_first_use))), len(drafts))
+        return [self._places.owners_of(ids), *self._places.spans_of(ids), gather(set_ids, used)]
 
 
-def _descriptions(solution: Solution, id_count: int) -> tuple[Cells, Cells, tuple[str, ...], tuple[str, ...]]:
-    """The id for each of the engine's values, and the origin, kind and text for each id."""
+def _held_sets(solution: Solution, values: Cells, value_ids: Cells, id_count: int) -> tuple[Cells, Cells, list[bytes]]:
+    """The variables that hold anything, the position of each id's set among the drafts, and those.
+
+    A draft is the packed ids of a set's members. Their order depends on the engine. None is empty.
+    """
+    [keys], sets, members = sets_of(solution, "points_to")
+    # The key -1 is what merged calls return, which is no variable of the source.
+    in_source = within(keys, 0)
+    keys, sets = gather(keys, in_source), gather(sets, in_source)
+    numbers, firsts = group(sets)
+    drafts: dict[bytes, int] = defaultdict(count().__next__, {b"": ABSENT})
+    positions = cells([drafts[image(values, value_ids, members(number))] for number in gather(sets, firsts)])
+    return keys, table_of(keys, gather(positions, numbers), id_count), list(drafts)[1:]
+
+
+def _descriptions(solution: Solution, id_count: int) -> tuple[Cells, Cells, Cells, tuple[str, ...], tuple[str, ...]]:
+    """The engine's values in ascending order and their ids, then the origin, kind and text for each id."""
     (values, kinds, origins, texts), symbols = columns_of(solution, "value_description", 4)
     (kinds, kind_names), (texts, text_names) = in_text_order(kinds, symbols), in_text_order(texts, symbols)
     # What a library model makes has no place in the source.
@@ -153,5 +173,5 @@ def _descriptions(solution: Solution, id_count: int) -> tuple[Cells, Cells, tupl
     rows = gather(rows, group(gather(values, rows)).firsts)
     values, (ids, firsts) = gather(values, rows), group(gather(ranks, rows))
     rows = gather(rows, firsts)
-    value_ids = table_of(values, ids, values[-1] + 1 if values else 0)
-    return value_ids, gather(origins, rows), pick(kind_names, gather(kinds, rows)), pick(text_names, gather(texts, rows))
+    shown = pick(kind_names, gather(kinds, rows)), pick(text_names, gather(texts, rows))
+    return values, ids, gather(origins, rows), *shown

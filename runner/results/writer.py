@@ -26,7 +26,12 @@ _CONFIG = {
     "threads": "1",
     # Trying it takes a third of a commit, and the files are no smaller for it.
     "disabled_compression_methods": "fsst",
+    # The statements are best run as they are written.
+    "enable_optimizer": "false",
 }
+# Choosing how to compress a text takes up to a third of a commit. It only pays for a large table with few repeats.
+_COMMIT = "SET force_compression = 'dictionary'; COMMIT"
+_COMMIT_WITH_CARE = "SET force_compression = 'auto'; COMMIT"
 _MANY_ROWS = 20_000
 _LEAST_BYTES = 64 << 20
 # Indexing lists takes half the time of a join, which would need a sort after it. One thread keeps the rows in order.
@@ -70,7 +75,7 @@ def write_tables(path: Path, tables: Iterable[Table], room: float = float("inf")
                     if table[0] == "call_sites":
                         site_ids = table[2][0]
                     _store(database, table, room, site_ids)
-                database.execute(f"{POINTS_TO_VIEW}; COMMIT; CHECKPOINT")
+                database.execute(f"{POINTS_TO_VIEW}; {_COMMIT}; CHECKPOINT")
             _check_replaceable(path, checked)
     except duckdb.Error as error:
         raise JscfaError(f"{path}: cannot write: {str(error).splitlines()[0]}") from error
@@ -103,7 +108,7 @@ def _store(database: duckdb.DuckDBPyConnection, table: Table, room: float, site_
             database.execute(f"{_creating(name)} AS FROM part")
         if is_large:
             database.unregister("part")
-            database.execute("COMMIT; BEGIN")
+            database.execute(f"{_COMMIT if name == EDGES else _COMMIT_WITH_CARE}; BEGIN")
 
 
 def _least_bytes(table: Table) -> int:

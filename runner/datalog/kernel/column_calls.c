@@ -74,7 +74,7 @@ static PyObject *called(ColumnFunction *function, const char *signature, PyObjec
 }
 
 #define COLUMN_FUNCTIONS(X) \
-    X(stride, "wrnn") X(gather, "wrr") X(scatter, "wrr") X(shift, "wn") X(within, "wrnn") X(tally, "wr") X(image, "rr") \
+    X(stride, "wrnn") X(gather, "wrr") X(scatter, "wrr") X(shift, "wn") X(within, "wrnn") X(tally, "wr") X(image, "rrr") \
     X(format_rows, "tr*") X(group, "wr*") X(sort_pairs, "ww") X(count_reached, "wrrr") X(nearest_starts, "wrrrr")
 #define AS_FUNCTION(name, signature) \
     static PyObject *call_##name(PyObject *module, PyObject *arguments) { \

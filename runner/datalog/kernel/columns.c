@@ -48,13 +48,22 @@ PyObject *column_tally(ColumnCall *call) {
     Py_RETURN_NONE;
 }
 
+/* The position of `key` among ascending keys, or NONE. */
+static u32 find(Column keys, int32_t key) {
+    if (!keys.count) return NONE;
+    u32 at = 0;
+    for (u32 left = keys.count; left > 1; left -= left / 2) at += keys.at[at + left / 2] <= key ? left / 2 : 0;
+    return keys.at[at] == key ? at : NONE;
+}
+
 PyObject *column_image(ColumnCall *call) {
-    Column table = call->columns[0], positions = call->columns[1];
-    u32 few[64], *found = positions.count <= 64 ? few : borrow(call, positions.count, sizeof(u32));
+    Column keys = call->columns[0], values = call->columns[1], wanted = call->columns[2];
+    if (!equally_long(call->columns, 2)) return NULL;
+    u32 few[64], *found = wanted.count <= 64 ? few : borrow(call, wanted.count, sizeof(u32));
     u32 count = 0, distinct = 0;
-    for (u32 i = 0; i < positions.count; i++) {
-        u32 position = (u32)positions.at[i];
-        if (position < table.count && table.at[position] >= 0) found[count++] = (u32)table.at[position];
+    for (u32 i = 0; i < wanted.count; i++) {
+        u32 at = find(keys, wanted.at[i]);
+        if (at != NONE && values.at[at] >= 0) found[count++] = (u32)values.at[at];
     }
     if (count > 1) sort_words(found, count);
     for (u32 i = 0; i < count; i++) {

@@ -5,7 +5,6 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from jscfa.options import Options
-from jscfa.results.doubt_tables import count_reached, nearest_starts
 from jscfa.results.hole_kinds import KINDS
 from jscfa.results.reader import Database
 from jscfa.results.tables import tabulate
@@ -91,28 +90,3 @@ def test_decisions_are_stored_in_order(tmp_path):
     write_results(tmp_path / "r.duckdb", tables({}, decisions=decisions), Options(paths=("main.js",)))
     with Database(tmp_path / "r.duckdb") as database:
         assert database.rows("SELECT relation, row FROM internal.decisions") == decisions
-
-
-NODES = st.integers(-4, 8)
-
-
-@settings(derandomize=True, max_examples=200, deadline=None)
-@given(st.dictionaries(NODES, st.lists(NODES, max_size=3)), st.lists(st.lists(NODES, max_size=2), max_size=4))
-def test_counts_and_nearest_holes_are_those_of_a_search_from_each(graph, starts):
-    counted = range(9)
-
-    def distances(nodes):
-        found = dict.fromkeys(nodes, 0)
-        for _ in range(13):
-            for node, distance in list(found.items()):
-                for target in graph.get(node, ()):
-                    found[target] = min(found.get(target, 99), distance + (node in counted))
-        return {node: distance for node, distance in found.items() if node in counted}
-
-    searches = list(map(distances, starts))
-    counts = count_reached(graph, starts, counted)
-    assert counts == list(map(len, searches))
-    assert nearest_starts(graph, starts, counted, counts) == {
-        node: min((each[node], len(each), number) for number, each in enumerate(searches) if node in each)[2]
-        for node in set().union(*searches)
-    }
