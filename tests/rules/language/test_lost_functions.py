@@ -106,3 +106,43 @@ def test_on_what_a_merged_function_gives_to_outside_code(tmp_path, make, receive
     source = f"class Part {{ late() {{}} }} class Other {{ never() {{}} }} {make} {MANY} {receiver}(pick);"
     found = not_live(tmp_path, source, as_dependency)
     assert (found["late"][0], found["never"][0]) == ("possible", "dead")
+
+
+def test_in_a_wrapper_that_calls_it_from_an_inner_function(tmp_path):
+    wrap = "const wrap = job => function outer() { return () => job(); }; wrap(function first() {})()();"
+    source = wrap + UNKNOWN_WRITE.replace("= {}", "= wrap(function late() {})") + "wrap(function never() {});"
+    assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
+
+
+def test_written_to_an_object_that_was_lost_in_a_dependency(tmp_path):
+    source = """
+        const parser = { onData() {} }, parts = {};
+        (function attach(lost) { lost.onData = function late() {}; lost.unread = function never() {}; })(parts.parser);
+        parser.onData();
+    """
+    found = not_live(tmp_path, source, as_dependency=True)
+    assert (found["late"], found["never"][0]) == (("possible", "unknown-key"), "dead")
+
+
+def test_in_a_record_that_a_lost_function_has_as_a_property(tmp_path):
+    source = "function job() {} job(); job.steps = { first: function late() {} }; function never() {}"
+    source += UNKNOWN_WRITE.replace("= {}", "= job")
+    assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
+
+
+def test_as_a_getter_under_an_unknown_key(tmp_path):
+    source = "const api = { run() {} }; Object.defineProperty(api, process.argv[2], { get: function late() {} });"
+    assert states(tmp_path, source + "api.run(); function never() {}") == {"late": "possible", "never": "dead"}
+
+
+@pytest.mark.parametrize(
+    "use",
+    [
+        "const jobs = { run() {} }; jobs[process.argv[2]] = compiled.bind({ late() {} }); jobs.run();",
+        "class Part { late() {} } [compiled, function own() {}][process.argv.length]({ part: new Part() });",
+    ],
+)
+def test_behind_compiled_code_that_is_not_seen_to_get_it(tmp_path, use):
+    source = "const compiled = new Function('a', process.argv[2]); function never() {}" + use
+    found = not_live(tmp_path, source, as_dependency=True)
+    assert (found["late"][0], found["never"][0]) == ("possible", "dead")
