@@ -1,9 +1,9 @@
 """Joins the facts of files into those of a program."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cache
 
-from jscfa.extractor.facts import Relations, Row, SourceFile
+from jscfa.extractor.facts import FileFacts, Relations, Row, SourceFile
 from jscfa.extractor.schema import ALL_COLUMNS, COLUMNS, ID
 
 _Relocator = Callable[[list[Row], list[int]], list[Row]]
@@ -11,18 +11,24 @@ _Relocator = Callable[[list[Row], list[int]], list[Row]]
 
 def link(files: list[SourceFile], with_rows: bool = True) -> tuple[Relations, int]:
     """Gives each file its `base`, in the order given. Returns the relations and the number of ids."""
-    relations: Relations = {name: [] for name in COLUMNS}
     count = 0
     for file in files:
         file.base = count
-        if file.facts is None:
-            continue
-        count += len(file.facts.owners)
-        if with_rows:
-            # Looking ids up is faster than adding, and lets rows share their integers.
-            for name, rows in relocated(file.facts.relations, list(range(file.base, count))).items():
-                relations.setdefault(name, []).extend(rows)
-    return relations, count
+        count += len(file.facts.owners) if file.facts else 0
+    return linked_rows(file.facts for file in files if file.facts and with_rows), count
+
+
+def linked_rows(files: Iterable[FileFacts]) -> Relations:
+    """Each file's ids follow those of the one before."""
+    relations: Relations = {name: [] for name in COLUMNS}
+    base = 0
+    for facts in files:
+        # Looking ids up is faster than adding, and lets rows share their integers.
+        ids = list(range(base, base + len(facts.owners)))
+        for name, rows in relocated(facts.relations, ids).items():
+            relations.setdefault(name, []).extend(rows)
+        base += len(ids)
+    return relations
 
 
 def relocated(relations: Relations, ids: list[int]) -> Relations:

@@ -60,7 +60,7 @@ class Memory:
                 job, translation.text, known.translation, None, translation.facts.diagnostics[0]
             )
             return known.translation
-        self._known[job.path] = _Known(job, translation.text, replace(translation, cached=True))
+        self._known[job.path] = _Known(job, translation.text, replace(translation, cached=True, payload=None))
         return translation
 
     def keep_only(self, paths: Set[str]) -> None:

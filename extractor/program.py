@@ -4,30 +4,32 @@ import os
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import closing
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jscfa.collecting import no_collecting
-from jscfa.extractor import pages
 from jscfa.extractor.application.facts import add_start_facts
 from jscfa.extractor.application.layout import Layout
 from jscfa.extractor.application.settings import Settings, find_settings
 from jscfa.extractor.application.survey import Survey
 from jscfa.extractor.discovery import Entries, Scope, discover
-from jscfa.extractor.errors import ExtractionError, SkippedFile
+from jscfa.extractor.errors import NO_ROOM, ExtractionError, SkippedFile
 from jscfa.extractor.facts import Diagnostic, Program, Relations, SourceFile
 from jscfa.extractor.file_types import COMPONENTS, PAGES, extension, installed_package
 from jscfa.extractor.imports import Imports
 from jscfa.extractor.linking import link
-from jscfa.extractor.memory import Memory
 from jscfa.extractor.module_kinds import KindHint
 from jscfa.extractor.options import LoweringOptions
 from jscfa.extractor.patterns import Patterns, relative
 from jscfa.extractor.reading import read_text
 from jscfa.extractor.resolution.file_system import FileSystem, is_within
 from jscfa.extractor.resolution.resolver import Resolver
-from jscfa.extractor.room import NO_ROOM
 from jscfa.extractor.translation import Job, Translation, Translator
 from jscfa.extractor.type_links import TypeLinker
 from jscfa.extractor.workers import Pool
+
+if TYPE_CHECKING:
+    from jscfa.extractor.memory import Memory
+    from jscfa.extractor.relay import Relay
 
 _LINKS = ("resolves_to", "resolves_outside", "resolves_to_data", "candidate", "open_import")
 _DEFAULT_OPTIONS = LoweringOptions()
@@ -48,11 +50,13 @@ def extract(
     progress: Callable[[int, int], None] | None = None,
     options: LoweringOptions = _DEFAULT_OPTIONS,
     room: Callable[[], float] | None = None,
-    memory: Memory | None = None,
+    memory: "Memory | None" = None,
+    relay: "Relay | None" = None,
 ) -> Program:
     """`paths` are relative to the working directory. `progress` gets the number of files done, and found so far.
 
     With a `memory`, only the files that have changed are translated, and each file's own rows are left to `Numbering`.
+    With a `relay`, they are left to the process that it sends the program to.
     """
     if not paths:
         raise ExtractionError("no file or folder to analyse")
@@ -64,19 +68,31 @@ def extract(
     unwanted = Patterns([glob[1:] if glob.startswith("./") else glob for glob in settings.exclude], settings.folder)
     scope = Scope(named, real_root, deps, include, exclude, gitignore, unwanted if settings.exclude else None)
     with no_collecting():
-        extraction = _Extraction([str(path) for path in paths], real_root, scope, settings, memory)
+        extraction = _Extraction([str(path) for path in paths], real_root, scope, settings, memory, relay)
         extraction.find_entries(entries, production)
         if not all_deps:
             extraction.bound_dependencies()
         with closing(Pool(Translator(options, cache), room)) as pool:
             extraction.translate_all(pool, progress)
-        return extraction.program()
+        program = extraction.program()
+        if relay:
+            relay.send_rest(program)
+        return program
 
 
 class _Extraction:
-    def __init__(self, paths: list[str], root: str, scope: Scope, settings: Settings, memory: Memory | None) -> None:
+    def __init__(
+        self,
+        paths: list[str],
+        root: str,
+        scope: Scope,
+        settings: Settings,
+        memory: "Memory | None",
+        relay: "Relay | None",
+    ) -> None:
         self._root = root
         self._memory = memory
+        self._relay = relay
         self._scope = scope
         self._files = FileSystem()
         self._resolver = Resolver(self._files)
@@ -144,6 +160,9 @@ class _Extraction:
                 self._translations[job.path] = translation
                 if translation.facts:
                     submit(self._imports.follow(job.path, translation.facts))
+                if self._relay:
+                    self._relay.send_file(translation.facts, translation.payload, len(self._translations), len(seen))
+                translation.payload = None
                 if progress is not None:
                     progress(len(self._translations), len(seen))
             if not submit(self._imports.follow_names()):
@@ -162,7 +181,9 @@ class _Extraction:
             problem = Diagnostic("warning", None, f"skipped: {reason}")
             files.setdefault(path, self._source_file(path, Translation(problem=problem)))
         files = dict(sorted(files.items(), key=lambda item: item[1].path))
-        relations, id_count = link(list(files.values()), with_rows=self._memory is None)
+        if self._relay:
+            self._relay.send_order(list(files.values()))
+        relations, id_count = link(list(files.values()), with_rows=not (self._memory or self._relay))
         types = TypeLinker(files, self._imports.module)
         types.add_facts(relations)
         for path, file in files.items():
@@ -195,8 +216,10 @@ class _Extraction:
         """How pages load their scripts. Known before any file is translated, so that order cannot matter."""
         hints: dict[str, KindHint] = {}
         for page in sorted(path for path in self._entries.files if extension(path) in PAGES):
+            from jscfa.extractor.pages import find_scripts
+
             try:
-                scripts = pages.find_scripts(read_text(page))
+                scripts = find_scripts(read_text(page))
             except SkippedFile:
                 continue
             for script in scripts:

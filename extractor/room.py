@@ -10,7 +10,6 @@ from jscfa.extractor.errors import SkippedFile
 from jscfa.extractor.nesting import MAX_NESTING, TOO_DEEP
 from jscfa.extractor.reading import read_text
 
-NO_ROOM = "there is not enough memory left to read it"
 _BYTES_PER_MARK = 750
 """Parsing and lowering take about so much for each mark of punctuation, in code of any style."""
 _BYTES_PER_BYTE = 8

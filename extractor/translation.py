@@ -1,13 +1,12 @@
 """Takes one file from its path to its facts: reading, the cache, parsing and lowering."""
 
 import marshal
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
 from typing import TYPE_CHECKING, NamedTuple
 
 from jscfa.extractor import footprint
-from jscfa.extractor.cache import FactCache
 from jscfa.extractor.errors import SkippedFile
 from jscfa.extractor.facts import Diagnostic, FileFacts, ModuleKind, Relations
 from jscfa.extractor.file_types import COMPONENTS, LANGUAGES, PAGES, extension
@@ -42,7 +41,7 @@ class Translation:
     cached: bool = False
     problem: Diagnostic | None = None
     payload: bytes | None = None
-    """The serialised facts, if the cache had use for them. They take the place of `facts` on a hit."""
+    """The serialised facts, if the cache or a worker had use for them. They take the place of `facts` on a hit."""
 
     def to_bytes(self) -> bytes:
         payload = self.payload or (dump_facts(self.facts, self.partial) if self.facts else None)
@@ -56,14 +55,17 @@ class Translation:
     def unpacked(self) -> "Translation":
         if self.facts is None and self.payload is not None:
             self.facts, self.partial = load_facts(self.payload)
-        self.payload = None
         return self
 
 
 class Translator:
     def __init__(self, options: LoweringOptions, cache: Path | None) -> None:
         self._options = options
-        self._cache = None if cache is None else FactCache(cache)
+        self._cache = None
+        if cache is not None:
+            from jscfa.extractor.cache import FactCache
+
+            self._cache = FactCache(cache)
 
     def translate(self, job: Job) -> Translation:
         """Never fails for the sake of one file. Call `unpacked` or `to_bytes` on the result."""
@@ -90,7 +92,7 @@ class Translator:
         from jscfa.extractor.lowering import lower
 
         tree, errors, kind, markup = parse_file(source, suffix, job.hint)
-        options = asdict(self._options)
+        options = vars(self._options)
         facts = with_room_for(tree, lambda: lower(tree, source, kind, types=job.is_own, markup=markup, **options))
         _escape_symbols(facts.relations)
         facts.diagnostics[:0] = errors

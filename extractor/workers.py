@@ -6,15 +6,16 @@ import marshal
 import os
 import select
 import signal
-import sys
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NoReturn
 
+from jscfa.extractor import pipes
 from jscfa.extractor.cores import spare_cores
+from jscfa.extractor.errors import NO_ROOM
 from jscfa.extractor.facts import Diagnostic
-from jscfa.extractor.room import NO_ROOM, address_room, fits
+from jscfa.extractor.room import address_room, fits
 from jscfa.extractor.translation import Job, Translation, Translator
 
 BYTES_PER_WORKER = 24_000
@@ -22,8 +23,6 @@ BYTES_PER_WORKER = 24_000
 _QUEUED_BYTES = 48_000
 # So few jobs always fit in a pipe, hence the parent never blocks on a worker that is blocked on it.
 _QUEUED_JOBS = 12
-_PIPE_BYTES = 2**20
-_HEADER_BYTES = 8
 
 _SizedJob = tuple[int, Job]
 
@@ -102,7 +101,7 @@ class Pool:
                 if sum(size for size, _ in list(worker.jobs)[1:]) <= enough:
                     worker.jobs.append(self._take(-1))
                     with contextlib.suppress(BrokenPipeError):  # `_receive` notices the death.
-                        _send(worker.requests, marshal.dumps(tuple(worker.jobs[-1][1])))
+                        pipes.send(worker.requests, marshal.dumps(tuple(worker.jobs[-1][1])))
 
     def _ready(self, block: bool) -> list[_Worker]:
         busy = {worker.answers: worker for worker in self._workers if worker.jobs}
@@ -115,7 +114,7 @@ class Pool:
 
     def _receive(self, worker: _Worker) -> tuple[Job, Translation]:
         _, job = worker.jobs.popleft()
-        answer = _read_message(worker.answers)
+        answer = pipes.receive(worker.answers)
         if answer is not None:
             return job, Translation.from_bytes(answer)
         self._workers.remove(worker)
@@ -147,7 +146,7 @@ class Pool:
             answers_in, answers_out = os.pipe()
             always.callback(os.close, answers_out)
             on_failure.callback(os.close, answers_in)
-            _widen(answers_out)
+            pipes.widen(answers_out)
             with warnings.catch_warnings():
                 # Python warns of other threads, such as a progress bar's. The child takes none of their locks.
                 warnings.simplefilter("ignore", DeprecationWarning)
@@ -163,38 +162,7 @@ class Pool:
         try:
             for descriptor in unused:
                 os.close(descriptor)
-            while (request := _read_message(requests)) is not None:
-                _send(answers, self._translator.translate(Job(*marshal.loads(request))).to_bytes())
+            while (request := pipes.receive(requests)) is not None:
+                pipes.send(answers, self._translator.translate(Job(*marshal.loads(request))).to_bytes())
         finally:
             os._exit(0)
-
-
-def _widen(pipe: int) -> None:
-    """Lets a worker go on to its next file while the parent is busy."""
-    if sys.platform == "linux":
-        import fcntl
-
-        with contextlib.suppress(OSError):
-            fcntl.fcntl(pipe, fcntl.F_SETPIPE_SZ, _PIPE_BYTES)
-
-
-def _send(pipe: int, message: bytes) -> None:
-    rest = memoryview(len(message).to_bytes(_HEADER_BYTES) + message)
-    while rest:
-        rest = rest[os.write(pipe, rest) :]
-
-
-def _read_message(pipe: int) -> bytes | None:
-    header = _read_exactly(pipe, _HEADER_BYTES)
-    return None if header is None else _read_exactly(pipe, int.from_bytes(header))
-
-
-def _read_exactly(pipe: int, count: int) -> bytes | None:
-    chunks = []
-    while count:
-        chunk = os.read(pipe, min(count, _PIPE_BYTES))
-        if not chunk:
-            return None
-        chunks.append(chunk)
-        count -= len(chunk)
-    return b"".join(chunks)

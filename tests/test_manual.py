@@ -11,6 +11,7 @@ import typer
 
 import jscfa
 from jscfa import cli
+from jscfa.cli.application import application_for
 from jscfa.options import flag_of, option_fields
 
 PROJECT = Path(__file__).parents[1]
@@ -46,7 +47,7 @@ def flags_and_subcommands(command):
 def test_a_command_has_a_section_with_its_flags(name):
     sections = [section.partition("\n") for section in read(DOCS / "commands.md").split("\n## ")[1:]]
     [text] = [text for heading, _, text in sections if name in heading.split(", ")]
-    command = typer.main.get_command(cli._application([name])).commands[name]
+    command = typer.main.get_command(application_for([name])).commands[name]
     # --format is described once, for all, and the flags of a group under `analyze`.
     groups = set() if name == "analyze" else set(re.findall(r"\*(\w+)\*", text))
     grouped = {flag for option in option_fields(groups) for flag in flag_of(option).spellings}

@@ -11,7 +11,6 @@ from jscfa.extractor.schema import ORDERED_COLUMNS
 from jscfa.extractor.symbols import escape
 from jscfa.options import Options
 from jscfa.rules.layering import Layers
-from jscfa.rules.machine_files import machine_path, read_machine
 from jscfa.rules.variant import Variant
 
 _REFINED = frozenset({"reachable", "reachable_site", "call_edge", "outside_call", "listener", "points_to"})
@@ -54,6 +53,8 @@ def check_layers(variant: Variant, options: Options) -> None:
     if options.unroll and (not variant.layers.values or variant.layers.typestate):
         raise UsageError("--unroll needs --values, and cannot go with --typestate")
     if options.typestate is not None:
+        from jscfa.rules.machine_files import machine_path, read_machine
+
         read_machine(machine_path(options.typestate))
     elif variant.layers.typestate:
         raise UsageError(f"{options.rules}: follows a state machine; name it with --typestate")
@@ -68,6 +69,8 @@ def layer_facts(program: Program, machine_file: str | None) -> Relations:
     facts = {name: program.relations.get(name, []) for name in ORDERED_COLUMNS}
     if machine_file is None:
         return facts
+    from jscfa.rules.machine_files import machine_path, read_machine
+
     machine = read_machine(machine_path(machine_file))
     callees = {callee for callee, _, _ in machine.events}
     functions = [(file.base + id, name) for file in program.files if file.facts for id, name in file.facts.functions]

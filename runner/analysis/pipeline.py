@@ -5,22 +5,19 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field, replace
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 from jscfa.analysis.bounds import BoundedSolution, ReadingRoom, budget_for
 from jscfa.analysis.compiled_models import compiled_models
 from jscfa.analysis.layers import RefiningEngine, check_layers, layer_facts, layers_of
-from jscfa.analysis.selection import select_functions
+from jscfa.analysis.reading import read_program, request_for
+from jscfa.analysis.scout import SCOUT
 from jscfa.budget import Budget, give_back_memory
-from jscfa.cache import cache_dir
 from jscfa.datalog import Source
 from jscfa.engines.interface import Engine, Facts, Solution
 from jscfa.errors import JscfaError, UsageError
-from jscfa.extractor import program as extractor
-from jscfa.extractor.errors import ExtractionError
+from jscfa.extractor.errors import NO_ROOM, ExtractionError
 from jscfa.extractor.facts import Program, Relations, Row
-from jscfa.extractor.memory import Memory
-from jscfa.extractor.options import LoweringOptions
-from jscfa.extractor.room import NO_ROOM
 from jscfa.options import Options
 from jscfa.results.contents import Tables
 from jscfa.results.destination import check_destination
@@ -30,10 +27,12 @@ from jscfa.results.tables import source_tables, tabulate
 from jscfa.rules.declarations import Output
 from jscfa.rules.errors import PolicyError, RulesError
 from jscfa.rules.layering import NO_LAYERS, Layers
-from jscfa.rules.selection import policies_of, read_selection
 from jscfa.rules.switches import switched_on
 from jscfa.rules.variant import Variant, assemble, edited
 from jscfa.scratch import sweep
+
+if TYPE_CHECKING:
+    from jscfa.extractor.memory import Memory
 
 Progress = Callable[[str], None]
 """Is told, in a few words, what the run is doing."""
@@ -86,6 +85,7 @@ def analyze(options: Options, output: Path, progress: Progress = silent, scribe:
     if scribe is not None:
         source_tables(extraction.program, scribe.send)
     solved = solve(engine, extraction, options, progress)
+    SCOUT.dismiss()  # By now that takes no time, and only then does its memory count towards the peak.
     solved.seconds["rules_seconds"] = rules_seconds
     solved.outputs, solved.layers = variant.tables, variant.layers
     store(extraction, solved, options, output, progress, scribe)
@@ -108,11 +108,16 @@ def assembled(options: Options) -> Variant:
         if options.rules is not None:
             own = Path(options.rules)
             return edited(own, correlation=correlation, all_functions=all_functions, additions=additions)
+        choices: Sequence[str] = ()
+        if options.select is not None:
+            from jscfa.rules.selection import policies_of, read_selection
+
+            choices = policies_of(read_selection(Path(options.select)))
         return assemble(
             options.sensitivity if options.policy is None else Path(options.policy),
             correlation=correlation,
             all_functions=all_functions,
-            choices=() if options.select is None else policies_of(read_selection(Path(options.select))),
+            choices=choices,
             additions=additions,
             layers=layers_of(options),
             switches=switched_on(options.textbook, options.without),
@@ -147,7 +152,7 @@ def extract(
     progress: Progress = silent,
     layers: Layers = NO_LAYERS,
     bounded: bool = False,
-    memory: Memory | None = None,
+    memory: "Memory | None" = None,
 ) -> Extraction:
     """`layers` are those of the rules, where they have more than `options` ask for.
 
@@ -155,28 +160,19 @@ def extract(
     """
     budget = budget_for(options) if bounded and options.max_memory is not None else None
     start = time.perf_counter()
-    ordered = bool(layers or layers_of(options))
     options = options.resolved()
-    assert options.root is not None
+    request = request_for(options, ordered=bool(layers))
     progress("Reading source files")
+
+    def count(done: int, total: int) -> None:
+        progress(f"Reading source files: {done} of {total}")
+
     with user_errors():
-        program = extractor.extract(
-            [Path(path) for path in options.paths],
-            Path(options.root),
-            deps=options.deps,
-            include=options.include,
-            exclude=options.exclude,
-            gitignore=options.gitignore,
-            entries=options.entry,
-            production=options.production,
-            all_deps=options.all_deps,
-            cache=cache_dir() / "facts" if options.cache else None,
-            room=ReadingRoom(budget) if budget else None,
-            progress=lambda done, total: progress(f"Reading source files: {done} of {total}"),
-            options=LoweringOptions(ordered=ordered, unroll=options.unroll),
-            memory=memory,
-        )
-        added = layer_facts(program, options.typestate) if ordered else {}
+        if program := SCOUT.program(request, count):
+            start = SCOUT.asked_at
+        else:
+            program = read_program(request, progress=count, room=ReadingRoom(budget) if budget else None, memory=memory)
+        added = layer_facts(program, options.typestate) if request["ordered"] else {}
         models = compiled_models(
             program.id_count, [Path(path) for path in (*program.application.models, *options.models)]
         )
@@ -190,6 +186,9 @@ def selected_facts(extraction: Extraction, options: Options) -> tuple[Facts, lis
     """The facts with those of the policy file, and that file's diagnostics."""
     if options.select is None:
         return extraction.facts, []
+    from jscfa.analysis.selection import select_functions
+    from jscfa.rules.selection import read_selection
+
     with user_errors():
         entries = read_selection(Path(options.select))
     rows, diagnostics = select_functions(extraction.program, entries, Path(options.select))

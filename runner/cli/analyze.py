@@ -13,6 +13,8 @@ from typing import TYPE_CHECKING, Annotated, NoReturn
 
 import typer
 
+from jscfa.analysis.reading import request_for
+from jscfa.analysis.scout import SCOUT
 from jscfa.cli import parameters
 from jscfa.cli.output import PARTIAL_STATUS, print_rows
 from jscfa.cli.terminal import counted, printable, progress_line, tell
@@ -48,27 +50,30 @@ def command(
     start = time.perf_counter()
     from jscfa.atomic import check_writable, replacing
     from jscfa.results.destination import check_not_source
-    from jscfa.results.schema import partial_warning
-    from jscfa.results.scribe import scribe_for
 
     if callgraph_json is not None:
         check_writable(callgraph_json)
         if os.path.realpath(callgraph_json) in [os.path.realpath(path) for path in (str(output), *options.paths)]:
             raise UsageError(f"{callgraph_json}: --callgraph-json would overwrite an input or the results")
         check_not_source(callgraph_json)
+    if watch or options.max_memory is not None:
+        SCOUT.dismiss()
     if watch:
         if options.profile or row_format != "table":
             raise UsageError("--watch prints a line for each update, so it cannot go with --profile or --format")
         _watch(options, output, callgraph_json)
+    SCOUT.ask(request_for(options.resolved()))
+    from jscfa.analysis import pipeline
+    from jscfa.results.jelly import write_jelly
+    from jscfa.results.schema import partial_warning
+    from jscfa.results.scribe import scribe_for
+
     with (
         ExitStack() as drafts,
         progress_line() as progress,
         scribe_for(output, wanted=options.max_memory is None) as scribe,
     ):
-        # The scribe loads DuckDB meanwhile, and is still writing while the graph is made.
-        from jscfa.analysis import pipeline
-        from jscfa.results.jelly import write_jelly
-
+        # The scribe is still writing while the graph is made.
         solved = pipeline.analyze(options, output, progress, scribe)
         _last_solved[:] = [solved]
         tables = solved.tables

@@ -11,7 +11,6 @@ import typer
 
 from jscfa.cli.parameters import RowFormat
 from jscfa.cli.terminal import printable, tell
-from jscfa.results.text_formats import write_csv, write_json
 
 if TYPE_CHECKING:
     from jscfa.results.reader import Database
@@ -36,6 +35,8 @@ def answering_from(path: Path, *, or_batch: bool = False) -> Iterator["Database"
 
 
 def print_rows(columns: Sequence[str], rows: Iterable[Sequence[Any]], row_format: RowFormat) -> None:
+    from jscfa.results.text_formats import write_csv, write_json
+
     with suppress(BrokenPipeError):  # The reader, such as `head`, has all that it wants.
         if row_format == "csv":
             write_csv(columns, rows, sys.stdout)

@@ -107,9 +107,10 @@ def _serve(path: Path, requests: int, answer: int) -> NoReturn:
         signal.signal(signal.SIGTERM, _give_up)
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         try:
-            from jscfa.results.writer import write_tables
-
             with open(requests, "rb") as pipe:
+                pipe.peek()  # Until the first table, the extractor has use for every core.
+                from jscfa.results.writer import write_tables
+
                 tables = _received(pipe)
                 write_tables(path, chain([next(tables)], tables))
             outcome = _WRITTEN

@@ -11,6 +11,7 @@ import typer
 
 import jscfa
 from jscfa import cli
+from jscfa.cli.application import application_for
 
 PROJECT = Path(__file__).with_name("data") / "project"
 PRINTING = (
@@ -30,7 +31,7 @@ PRINTING = (
 
 def commands(group=None, prefix="jscfa"):
     """For each command, its arguments in order, and each spelling of its flags."""
-    group = group or typer.main.get_command(cli._application([]))
+    group = group or typer.main.get_command(application_for([]))
     found = {prefix: {"arguments": [], "flags": {}}}
     for parameter in group.params:
         described = {
