@@ -23,11 +23,12 @@ def linked_rows(files: Iterable[FileFacts]) -> Relations:
     relations: Relations = {name: [] for name in COLUMNS}
     base = 0
     for facts in files:
+        end = base + len(facts.owners)
         # Looking ids up is faster than adding, and lets rows share their integers.
-        ids = list(range(base, base + len(facts.owners)))
-        for name, rows in relocated(facts.relations, ids).items():
+        moved = relocated(facts.relations, list(range(base, end))) if base else facts.relations
+        for name, rows in moved.items():
             relations.setdefault(name, []).extend(rows)
-        base += len(ids)
+        base = end
     return relations
 
 

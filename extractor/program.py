@@ -72,8 +72,11 @@ def extract(
         extraction.find_entries(entries, production)
         if not all_deps:
             extraction.bound_dependencies()
-        with closing(Pool(Translator(options, cache), room)) as pool:
+        translator = Translator(options, cache)
+        with closing(Pool(translator, room)) as pool:
             extraction.translate_all(pool, progress)
+        if not relay:  # A process that only relays ends next.
+            translator.tidy()
         program = extraction.program()
         if relay:
             relay.send_rest(program)

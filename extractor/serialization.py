@@ -5,13 +5,17 @@ from array import array
 
 from jscfa.extractor.facts import Diagnostic, FileFacts, Import, OpenImport, TypeNotes, Variable
 
+_MANY_IDS = 50_000
+_UNSHARED_FORMAT = 2
+"""Later formats keep shared objects shared, by a table that doubles the time for a large file."""
+
 
 def dump_facts(facts: FileFacts, partial: bool) -> bytes:
     return marshal.dumps(
         (
             partial,
             facts.kind,
-            {name: list(rows) for name, rows in facts.relations.items()},
+            facts.relations,
             facts.places.tobytes(),
             facts.owners.tobytes(),
             facts.functions,
@@ -21,7 +25,8 @@ def dump_facts(facts: FileFacts, partial: bool) -> bytes:
             list(map(tuple, facts.open_imports)),
             facts.types and tuple(facts.types),
             list(map(tuple, facts.diagnostics)),
-        )
+        ),
+        _UNSHARED_FORMAT if len(facts.owners) > _MANY_IDS else marshal.version,
     )
 
 

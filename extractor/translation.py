@@ -1,6 +1,7 @@
 """Takes one file from its path to its facts: reading, the cache, parsing and lowering."""
 
 import marshal
+from collections.abc import Callable
 from dataclasses import dataclass
 from operator import itemgetter
 from pathlib import Path
@@ -61,6 +62,7 @@ class Translation:
 class Translator:
     def __init__(self, options: LoweringOptions, cache: Path | None) -> None:
         self._options = options
+        self._releases: list[Callable[[], object]] = []
         self._cache = None
         if cache is not None:
             from jscfa.extractor.cache import FactCache
@@ -68,7 +70,7 @@ class Translator:
             self._cache = FactCache(cache)
 
     def translate(self, job: Job) -> Translation:
-        """Never fails for the sake of one file. Call `unpacked` or `to_bytes` on the result."""
+        """Never fails for the sake of one file. Call `unpacked` or `to_bytes` on the result, and then `tidy`."""
         result = Translation()
         try:
             result.text = read_text(job.path)
@@ -88,11 +90,17 @@ class Translator:
             result.problem = Diagnostic("error", None, f"skipped: internal error: {type(error).__name__}: {error}")
         return result
 
+    def tidy(self) -> None:
+        """Frees the tree and the walk of the last file. That takes a twentieth of its time, which no one need wait."""
+        while self._releases:
+            self._releases.pop()()
+
     def _lower(self, source: bytes, suffix: str, job: Job) -> tuple[FileFacts, bool]:
         from jscfa.extractor.lowering import lower
 
         tree, errors, kind, markup = parse_file(source, suffix, job.hint)
-        options = vars(self._options)
+        self._releases.append(lambda: tree)
+        options = {**vars(self._options), "keep": self._releases.append}
         facts = with_room_for(tree, lambda: lower(tree, source, kind, types=job.is_own, markup=markup, **options))
         _escape_symbols(facts.relations)
         facts.diagnostics[:0] = errors

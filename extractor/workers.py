@@ -67,6 +67,7 @@ class Pool:
         """Yields until every job is done, including those submitted meanwhile."""
         while self.has_jobs():
             self._feed()
+            self._translator.tidy()
             ready = self._ready(block=not self._waiting)
             for worker in ready:
                 yield self._receive(worker)
@@ -164,5 +165,6 @@ class Pool:
                 os.close(descriptor)
             while (request := pipes.receive(requests)) is not None:
                 pipes.send(answers, self._translator.translate(Job(*marshal.loads(request))).to_bytes())
+                self._translator.tidy()
         finally:
             os._exit(0)

@@ -17,6 +17,8 @@ _MAX_LOCK_BYTES = 32 * 2**20
 
 def named_by(layout: Layout, package: Package, dependencies: Iterable[str], words: set[str]) -> set[str]:
     """Those that one of `words` names, or whose command it is."""
+    if not words:
+        return set()  # Without reading the manifest of each.
     by_command = {name for command, name in customs()["commands"]["packages"].items() if command in words}
     found = set()
     for name in dependencies:

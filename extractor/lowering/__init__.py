@@ -29,10 +29,12 @@ def lower(
     types: bool = False,
     markup: "Markup | None" = None,
     unroll: int = 0,
+    keep: Callable[[Callable[[], None]], None] | None = None,
 ) -> FileFacts:
     """Translates `tree`, taking all text from `source`. Import and export statements override `kind`.
 
-    Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit.
+    Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit. If it
+    has something more urgent to do than to free the memory of the walk, it can `keep` the function that does that.
     """
     with no_collecting():
         root = tree.root_node
@@ -51,7 +53,10 @@ def lower(
         lower_module(cx, root)
         cx.end_body()
         facts = finish(cx, tree, add_facts)
-        _release(cx)
+        if keep is None:
+            _release(cx)
+        else:
+            keep(partial(_release, cx))
         return facts
 
 

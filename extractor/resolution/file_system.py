@@ -23,7 +23,8 @@ class FileSystem:
         self.problems: dict[str, str] = {}
         """Why each configuration file that could not be used was ignored."""
         self._statuses: dict[str, os.stat_result | None] = {}
-        self._real_directories: dict[str, str] = {}
+        self._real_paths: dict[str, str] = {}
+        self._module_folders: dict[str, list[str]] = {}
         self._json: dict[str, dict[str, Any] | None] = {}
         self._scopes: dict[str, Package | None] = {}
 
@@ -42,12 +43,13 @@ class FileSystem:
 
     def real_path(self, path: str) -> str:
         """`path` must exist."""
-        if os.path.islink(path):
-            return os.path.realpath(path)
-        directory, name = os.path.split(path)
-        if directory not in self._real_directories:
-            self._real_directories[directory] = os.path.realpath(directory)
-        return os.path.join(self._real_directories[directory], name)
+        if path not in self._real_paths:
+            directory, name = os.path.split(path)
+            if name in ("", os.curdir, os.pardir) or os.path.islink(path):
+                self._real_paths[path] = os.path.realpath(path)
+            else:
+                self._real_paths[path] = os.path.join(self.real_path(directory), name)
+        return self._real_paths[path]
 
     def json(self, path: str) -> dict[str, Any] | None:
         """None for a missing file. A broken one counts as empty, and is listed in `problems`."""
@@ -83,15 +85,15 @@ class FileSystem:
 
     def installed(self, name: str, directory: str) -> list[str]:
         """Where `name` would lie in each `node_modules` that code in `directory` sees, nearest first."""
-        candidates = []
-        while True:
+        return [join(modules, name) for modules in self._modules_seen_from(directory)]
+
+    def _modules_seen_from(self, directory: str) -> list[str]:
+        if directory not in self._module_folders:
             parent, folder = os.path.split(directory)
             modules = os.path.join(directory, "node_modules")
-            if folder != "node_modules" and self.is_directory(modules):
-                candidates.append(join(modules, name))
-            if not folder:
-                return candidates
-            directory = parent
+            own = [modules] if folder != "node_modules" and self.is_directory(modules) else []
+            self._module_folders[directory] = own + self._modules_seen_from(parent) if folder else own
+        return self._module_folders[directory]
 
     def _status(self, path: str) -> os.stat_result | None:
         if path not in self._statuses:
