@@ -72,15 +72,12 @@ def extract(
         extraction.find_entries(entries, production)
         if not all_deps:
             extraction.bound_dependencies()
-        translator = Translator(options, cache)
-        with closing(Pool(translator, room)) as pool:
+        with closing(Pool(Translator(options, cache), room)) as pool:
             extraction.translate_all(pool, progress)
-        if not relay:  # A process that only relays ends next.
-            translator.tidy()
-        program = extraction.program()
-        if relay:
-            relay.send_rest(program)
-        return program
+            if relay:  # Before the pool is closed, which takes time that the other process need not wait.
+                relay.send_rest(program := extraction.program())
+                return program
+        return extraction.program()
 
 
 class _Extraction:

@@ -91,7 +91,7 @@ class Translator:
         return result
 
     def tidy(self) -> None:
-        """Frees the tree and the walk of the last file. That takes a twentieth of its time, which no one need wait."""
+        """Frees the tree and the walk of the last file. It takes a while, so the facts are passed on first."""
         while self._releases:
             self._releases.pop()()
 
@@ -99,7 +99,7 @@ class Translator:
         from jscfa.extractor.lowering import lower
 
         tree, errors, kind, markup = parse_file(source, suffix, job.hint)
-        self._releases.append(lambda: tree)
+        self._releases.append(lambda: tree)  # This holds it until then.
         options = {**vars(self._options), "keep": self._releases.append}
         facts = with_room_for(tree, lambda: lower(tree, source, kind, types=job.is_own, markup=markup, **options))
         _escape_symbols(facts.relations)

@@ -84,6 +84,7 @@ class Pool:
     def close(self) -> None:
         while self._workers:
             self._workers.pop().stop()
+        self._translator.tidy()
 
     def _take(self, index: int) -> _SizedJob:
         size, job = self._waiting.pop(index)

@@ -33,8 +33,8 @@ def lower(
 ) -> FileFacts:
     """Translates `tree`, taking all text from `source`. Import and export statements override `kind`.
 
-    Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit. If it
-    has something more urgent to do than to free the memory of the walk, it can `keep` the function that does that.
+    Recursion goes as deep as the tree and its chains of assignments, so the caller must raise the limit.
+    `keep` gets the function that frees the memory of the walk, to call later. Without it, that is done at once.
     """
     with no_collecting():
         root = tree.root_node
