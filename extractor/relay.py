@@ -2,6 +2,7 @@
 
 import marshal
 import pickle
+import select
 from collections.abc import Callable
 from dataclasses import replace
 
@@ -9,6 +10,9 @@ from jscfa.extractor import pipes
 from jscfa.extractor.facts import FileFacts, Program, SourceFile
 from jscfa.extractor.linking import linked_rows
 from jscfa.extractor.serialization import dump_facts, load_facts
+
+_LULL_SECONDS = 0.01
+_FILES_IN_A_LULL = 2
 
 
 class Relay:
@@ -37,8 +41,8 @@ class Relay:
         pipes.send(self._pipe, marshal.dumps(message))  # type: ignore[arg-type]
 
 
-def receive_program(pipe: int, progress: Callable[[int, int], None]) -> Program | None:
-    """None if the sender ends before it is whole."""
+def receive_program(pipe: int, progress: Callable[[int, int], None], on_lull: Callable[[], None]) -> Program | None:
+    """None if the sender ends before it is whole. `on_lull` is called whenever it seems to leave a core unused."""
     received: list[FileFacts] = []
     while (message := pipes.receive(pipe)) is not None:
         match marshal.loads(message):
@@ -46,7 +50,10 @@ def receive_program(pipe: int, progress: Callable[[int, int], None]) -> Program 
                 if payload is not None:
                     received.append(load_facts(payload)[0])
                 progress(done, found)
+                if found - done <= _FILES_IN_A_LULL and not select.select([pipe], [], [], _LULL_SECONDS)[0]:
+                    on_lull()
             case "order", numbers:
+                on_lull()
                 in_order = [None if number is None else received[number] for number in numbers]
                 relations = linked_rows(filter(None, in_order))
             case "rest", pickled:

@@ -81,7 +81,7 @@ def analyze(options: Options, output: Path, progress: Progress = silent, scribe:
     variant = choose_rules(options)
     engine = prepare_engine(variant, options, progress)
     rules_seconds = time.perf_counter() - start
-    extraction = extract(options, progress, variant.layers, bounded=True)
+    extraction = extract(options, progress, variant.layers, bounded=True, scribe=scribe)
     if scribe is not None:
         source_tables(extraction.program, scribe.send)
     solved = solve(engine, extraction, options, progress)
@@ -153,10 +153,12 @@ def extract(
     layers: Layers = NO_LAYERS,
     bounded: bool = False,
     memory: "Memory | None" = None,
+    scribe: Scribe | None = None,
 ) -> Extraction:
     """`layers` are those of the rules, where they have more than `options` ask for.
 
-    If `bounded`, files are left out where the run would pass its limit on memory.
+    If `bounded`, files are left out where the run would pass its limit on memory. The `scribe` is woken once a core is
+    free.
     """
     budget = budget_for(options) if bounded and options.max_memory is not None else None
     start = time.perf_counter()
@@ -168,7 +170,7 @@ def extract(
         progress(f"Reading source files: {done} of {total}")
 
     with user_errors():
-        if program := SCOUT.program(request, count):
+        if program := SCOUT.program(request, count, on_lull=scribe.wake if scribe else lambda: None):
             start = SCOUT.asked_at
         else:
             program = read_program(request, progress=count, room=ReadingRoom(budget) if budget else None, memory=memory)

@@ -55,13 +55,15 @@ class Scout:
             with suppress(BrokenPipeError):
                 pipes.send(self._requests, marshal.dumps(request))
 
-    def program(self, request: Request, progress: Callable[[int, int], None]) -> "Program | None":
+    def program(
+        self, request: Request, progress: Callable[[int, int], None], on_lull: Callable[[], None]
+    ) -> "Program | None":
         """Waits for it, if that is what was asked for."""
         program = None
         if request == self._request:
             from jscfa.extractor.relay import receive_program
 
-            program = receive_program(self._answers, progress)
+            program = receive_program(self._answers, progress, on_lull)
         if program is None:
             self.dismiss()
         return program

@@ -22,6 +22,7 @@ from jscfa.results.schema import EDGES
 from jscfa.scratch import remove_all
 
 _HEADER_BYTES = 8
+_WAKING = b"!"
 _WRITTEN = "written"
 
 
@@ -51,6 +52,7 @@ class Scribe:
 
     def __init__(self, path: Path) -> None:
         self._path = path
+        self._is_awake = False
         self._sent: set[str] = set()
         self._waiting: SimpleQueue[bytes | None] = SimpleQueue()
         # A thread, since a pipe holds little. It starts with the first table, when the extractor forks no more.
@@ -64,8 +66,16 @@ class Scribe:
         os.close(requests)
         os.close(answer)
 
+    def wake(self) -> None:
+        """Has it load DuckDB, which would slow down an extractor that uses every core. The first table wakes it too."""
+        if not self._is_awake:
+            self._is_awake = True
+            with suppress(BrokenPipeError):  # `wait` learns why.
+                os.write(self._requests, _WAKING)
+
     def send(self, table: Table) -> None:
         """A table that has been sent is not sent again. The edges come in parts."""
+        self.wake()
         name, types, columns = table
         if name not in self._sent or name == EDGES:
             self._sent.add(name)
@@ -108,7 +118,7 @@ def _serve(path: Path, requests: int, answer: int) -> NoReturn:
         signal.pthread_sigmask(signal.SIG_UNBLOCK, {signal.SIGTERM})
         try:
             with open(requests, "rb") as pipe:
-                pipe.peek()  # Until the first table, the extractor has use for every core.
+                pipe.read(len(_WAKING))
                 from jscfa.results.writer import write_tables
 
                 tables = _received(pipe)

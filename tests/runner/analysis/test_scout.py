@@ -37,17 +37,17 @@ def scout(monkeypatch):
 def test_it_gives_what_the_command_itself_would_extract(scout, values):
     request, counts = request_for(replace(GALLERY, values=values)), []
     scout.ask(request)
-    program = scout.program(request, lambda *count: counts.append(count))
+    program = scout.program(request, lambda *count: counts.append(count), print)
     assert program == read_program(request)
     assert counts[-1] == (len(program.files),) * 2
 
 
 def test_it_gives_nothing_for_another_request(scout):
     scout.ask(request_for(GALLERY))
-    assert scout.program(request_for(GALLERY, ordered=True), print) is None
+    assert scout.program(request_for(GALLERY, ordered=True), print, print) is None
 
 
 def test_it_leaves_errors_to_the_command(scout, tmp_path):
     request = request_for(Options((str(tmp_path),)).resolved())
     scout.ask(request)
-    assert scout.program(request, print) is None
+    assert scout.program(request, print, print) is None
