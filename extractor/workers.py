@@ -23,6 +23,8 @@ BYTES_PER_WORKER = 24_000
 _QUEUED_BYTES = 48_000
 # So few jobs always fit in a pipe, hence the parent never blocks on a worker that is blocked on it.
 _QUEUED_JOBS = 12
+_SPARE_SHARE = 0.05
+"""Of a file's size: the source that may be translated after it, before its memory is freed."""
 
 _SizedJob = tuple[int, Job]
 
@@ -53,6 +55,7 @@ class Pool:
         self._translator = translator
         self._waiting: list[_SizedJob] = []
         self._waiting_bytes = 0
+        self._spare_bytes = 0.0
         self._workers: list[_Worker] = []
         self._forks_left = 0 if room else spare_cores()
 
@@ -67,12 +70,12 @@ class Pool:
         """Yields until every job is done, including those submitted meanwhile."""
         while self.has_jobs():
             self._feed()
-            self._translator.tidy()
             ready = self._ready(block=not self._waiting)
             for worker in ready:
                 yield self._receive(worker)
             if not ready:
                 size, job = self._take(0)
+                self._make_room_for(size)
                 if not fits(job.path, size, min(address_room(), self._room() if self._room else float("inf"))):
                     yield job, Translation(problem=Diagnostic("warning", None, f"skipped: {NO_ROOM}"))
                     continue
@@ -85,6 +88,13 @@ class Pool:
         while self._workers:
             self._workers.pop().stop()
         self._translator.tidy()
+
+    def _make_room_for(self, size: int) -> None:
+        """The few small files that a huge one imports need not wait until its memory is freed."""
+        self._spare_bytes -= size
+        if self._spare_bytes < 0 or self._room:
+            self._translator.tidy()
+            self._spare_bytes = size * _SPARE_SHARE
 
     def _take(self, index: int) -> _SizedJob:
         size, job = self._waiting.pop(index)
@@ -128,9 +138,10 @@ class Pool:
 
     def _grow(self) -> None:
         while self._forks_left and len(self._waiting) > len(self._workers) + 1:
-            if self._waiting_bytes < BYTES_PER_WORKER * (len(self._workers) + 1):
+            if self._waiting_bytes < max(BYTES_PER_WORKER * (len(self._workers) + 1), self._spare_bytes):
                 return
             self._forks_left -= 1
+            self._translator.tidy()  # Or the child would do it again.
             # Ctrl-C waits until the child is on record, and never reaches the child.
             mask = signal.pthread_sigmask(signal.SIG_BLOCK, {signal.SIGINT})
             try:
