@@ -55,6 +55,7 @@ def test_through_apply_where_a_function_has_its_own(tmp_path):
         ("given();", "any(function late() {});"),
         ("[1].forEach(given);", "any(function late() {});"),
         ("return function late() {};", "any()();"),
+        (f"for (const part of [{each('{}, ', 20)} function late() {{}}]) return part;", "any()();"),
         ("throw function late() {};", "try { any(); } catch (thrown) { thrown(); }"),
     ],
 )

@@ -146,3 +146,15 @@ def test_behind_compiled_code_that_is_not_seen_to_get_it(tmp_path, use):
     source = "const compiled = new Function('a', process.argv[2]); function never() {}" + use
     found = not_live(tmp_path, source, as_dependency=True)
     assert (found["late"][0], found["never"][0]) == ("possible", "dead")
+
+
+@pytest.mark.parametrize(
+    "source",
+    [
+        "JSON.parse(process.argv[2]).use(() => function late() {});",
+        "const own = { replace() {} }, parts = {}; parts.text.replace(/a/, function late() {});",
+    ],
+)
+def test_given_to_a_callee_that_is_not_known_in_a_dependency(tmp_path, source):
+    found = not_live(tmp_path, source + "function never() {}", as_dependency=True)
+    assert (found["late"][0], found["never"][0]) == ("possible", "dead")
