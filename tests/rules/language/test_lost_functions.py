@@ -158,3 +158,11 @@ def test_behind_compiled_code_that_is_not_seen_to_get_it(tmp_path, use):
 def test_given_to_a_callee_that_is_not_known_in_a_dependency(tmp_path, source):
     found = not_live(tmp_path, source + "function never() {}", as_dependency=True)
     assert (found["late"][0], found["never"][0]) == ("possible", "dead")
+
+
+def test_written_to_a_merged_object_and_read_from_one_that_was_missed(tmp_path):
+    source = (
+        MANY.replace("{ make }", "{}") + "pick.run = function late() {}; pick.unread = function never() {};"
+        "({ run() {} }).run();"
+    )
+    assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
