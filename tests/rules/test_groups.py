@@ -75,6 +75,7 @@ def test_from_merged_visitors_under_a_name_from_a_mixed_list(tmp_path):
     source = (
         f"const kinds = [{each('`kind#`, ', 20)} function stray() {{}}];"
         f"const visitors = [{each('{ kind#() {}, other#() {} }, ', 20)}];"
-        "for (const visitor of visitors) for (const kind of kinds) run(visitor[kind]); function run(enter) {\nenter(); }"
+        "for (const visitor of visitors) for (const kind of kinds) run(visitor[kind]);"
+        "function run(enter) {\nenter(); }"
     )
     assert last_line_calls(tmp_path, source)[0] == set(each("kind# ", 20).split())

@@ -54,3 +54,23 @@ def test_a_crowd_in_the_frame_without_a_context_costs_no_other_its_own(tmp_path)
         f"{each('const got# = same(function job#() {});')}\ngot7();"
     )
     assert second_line_calls(tmp_path, CROWD + source) == {"job7"}
+
+
+def test_classes_that_are_built_from_lists_of_descriptors(tmp_path):
+    source = (
+        "function plain(key) { if (typeof key !== 'object') return key; return String(key); }"
+        "function toKey(given) { const key = plain(given); return typeof key === 'symbol' ? key : key + ''; }"
+        "function defineAll(target, list) {"
+        "  for (let i = 0; i < list.length; i++) {"
+        "    const one = list[i]; Object.defineProperty(target, toKey(one.key), one);"
+        "  }"
+        "}"
+        "function build(type, list) { defineAll(type.prototype, list); return type; }"
+        + each(
+            "const Type# = (function () { function Type() {} return build(Type, ["
+            "{ key: 'open#', value: function open#() {} }, { key: 'shut#', value: function shut#() {} }]); })();"
+            "new Type#().shut#();"
+        )
+        + "const made = new Type7();\nmade.open7();"
+    )
+    assert second_line_calls(tmp_path, CROWD + source) == {"open7"}

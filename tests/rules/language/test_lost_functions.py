@@ -166,3 +166,10 @@ def test_written_to_a_merged_object_and_read_from_one_that_was_missed(tmp_path):
         "({ run() {} }).run();"
     )
     assert states(tmp_path, source) == {"late": "possible", "never": "dead"}
+
+
+def test_among_many_that_a_pool_has_under_one_name(tmp_path):
+    records = ", ".join(f"{{ value: function late{number}() {{}} }}" for number in range(20))
+    source = f"for (const record of [{records}]) {{ {UNKNOWN_WRITE.replace('= {}', '= record.value')} }}"
+    found = states(tmp_path, source + "function never() {}")
+    assert found == {f"late{number}": "possible" for number in range(20)} | {"never": "dead"}
