@@ -14,7 +14,7 @@ import pytest
 from jscfa.trace.compare import check
 
 DATASETS = Path(__file__).parents[2] / "datasets"
-BATCHES = ("first", "second", "third", "fourth", "fifth", "sixth")
+BATCHES = ("first", "second", "third", "fourth", "fifth", "sixth", "seventh")
 LOCKED = {"node_modules/tiny": {"dependencies": {"leaf": "1"}}, "node_modules/leaf": {}, "node_modules/other": {}}
 FILES = {
     "package-lock.json": json.dumps({"packages": LOCKED}),
