@@ -58,8 +58,8 @@ def test_a_crowd_in_the_frame_without_a_context_costs_no_other_its_own(tmp_path)
 
 def test_classes_that_are_built_from_lists_of_descriptors(tmp_path):
     source = (
-        "function plain(key) { if (typeof key !== 'object') return key; return String(key); }"
-        "function toKey(given) { const key = plain(given); return typeof key === 'symbol' ? key : key + ''; }"
+        "const keys = { plain(key) { if (typeof key !== 'object') return key; return String(key); } };"
+        "function toKey(given) { const key = keys.plain(given); return typeof key === 'symbol' ? key : key + ''; }"
         "function defineAll(target, list) {"
         "  for (let i = 0; i < list.length; i++) {"
         "    const one = list[i]; Object.defineProperty(target, toKey(one.key), one);"
