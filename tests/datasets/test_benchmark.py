@@ -94,7 +94,8 @@ def test_an_unknown_program_gets_one_line(corpus):
     ("folder", "group", "size"),
     [
         *[("corpus", "libraries", 48), ("corpus", "small", 48), ("corpus", "apps", 4), ("corpus", "large", 5)],
-        *[("corpus", "all", 57), *((f"unseen/{batch}", "all", 12) for batch in BATCHES)],
+        ("corpus", "all", 57),
+        *((f"unseen/{batch}", "all", 11 if batch == "fifth" else 12) for batch in BATCHES),
     ],
 )
 def test_the_groups(module, folder, group, size):
