@@ -159,7 +159,19 @@ def _call(cx: Context, node: Node) -> Value:
         start_script(cx, site, values)
     elif name == "require" and kind == "identifier" and len(values) == 1:
         cx.requests.append(Request(cx.function.id, site, values[0], "require", tentative=True))
+    elif name == "Object":
+        return _or_plain_object(cx, site, node, callee_node)
     return site
+
+
+def _or_plain_object(cx: Context, site: int, node: Node, callee: Node) -> Value:
+    """`Object()` means `{}`. In the model, it would make an object for each merged call that may go to `Object`."""
+    if callee.type != "identifier" or cx.text(callee) != "Object" or cx.names.get("Object"):
+        return site
+    arguments = node.child_by_field_id(cx.fields.arguments)
+    if arguments and parts(arguments):
+        return site
+    return cx.either(site, cx.new_object("Object", node.byte_range), node.byte_range)
 
 
 def _is_module(cx: Context, node: Node) -> bool:
@@ -186,4 +198,4 @@ def _new(cx: Context, node: Node) -> Value:
             cx.path_calls[site] = name, values
         elif name in STARTERS:
             start_script(cx, site, values)
-    return site
+    return _or_plain_object(cx, site, node, constructor)
